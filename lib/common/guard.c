@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "error.h"
@@ -18,44 +19,77 @@ struct guard {
 
 /* This model needs no allocation, which a handler could not do. */
 static _Thread_local struct guard *volatile innermost __attribute__((tls_model("initial-exec")));
-static struct sigaction former_bus, former_segv;
+
+/* What the program had set up for a signal. */
+static struct former {
+	struct sigaction action;
+	bool spent; /* it has SA_RESETHAND, and has run */
+} former_bus, former_segv;
+
+static bool is_handler(const struct sigaction *action)
+{
+	return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
+}
+
+static bool claim_handler(struct former *former)
+{
+	return is_handler(&former->action) &&
+	       !(former->action.sa_flags & SA_RESETHAND &&
+		 __atomic_exchange_n(&former->spent, true, __ATOMIC_RELAXED));
+}
+
+static void run_handler(const struct sigaction *action, int number, siginfo_t *info, void *context)
+{
+	struct guard *guard = innermost;
+
+	/* It may jump out of the guarded call. */
+	innermost = NULL;
+	if (action->sa_flags & SA_SIGINFO)
+		action->sa_sigaction(number, info, context);
+	else
+		action->sa_handler(number);
+	innermost = guard;
+}
 
 static void on_fault(int number, siginfo_t *info, void *context)
 {
-	const struct sigaction *former = number == SIGBUS ? &former_bus : &former_segv;
+	struct former *former = number == SIGBUS ? &former_bus : &former_segv;
+	bool sent = info->si_code <= 0 || (number == SIGBUS && info->si_code == BUS_MCEERR_AO);
 	struct guard *guard = innermost;
-	int sent = info->si_code <= 0;
 
-	if (guard && !sent && (uintptr_t)info->si_addr - guard->base < guard->size)
+	if (guard && !sent && (uintptr_t)info->si_addr - guard->base < guard->size) {
+		/* Restoring the mask here spares each guard the system call that would save it. */
+		pthread_sigmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
 		siglongjmp(guard->way_out, 1);
+	}
 
-	if (former->sa_handler == SIG_IGN && sent)
-		return;
-	if (former->sa_handler == SIG_DFL || former->sa_handler == SIG_IGN) {
+	if (claim_handler(former)) {
+		run_handler(&former->action, number, info, context);
+	} else if (former->action.sa_handler != SIG_IGN || !sent) {
 		/* A fault comes again on return, and then dumps core at the right place. */
 		signal(number, SIG_DFL);
 		if (sent)
 			raise(number);
-		return;
 	}
-	if (former->sa_flags & SA_RESETHAND)
-		signal(number, SIG_DFL);
-	if (former->sa_flags & SA_SIGINFO)
-		former->sa_sigaction(number, info, context);
-	else
-		former->sa_handler(number);
+}
+
+/* With the program's mask and flags, the kernel sets the scene that its handler expects. */
+static void install_handler(int number, struct former *former)
+{
+	struct sigaction action = { .sa_flags = SA_ONSTACK | SA_RESTART };
+
+	sigaction(number, NULL, &former->action);
+	if (is_handler(&former->action))
+		action = former->action;
+	action.sa_sigaction = on_fault;
+	action.sa_flags = (action.sa_flags | SA_SIGINFO) & ~SA_RESETHAND;
+	sigaction(number, &action, NULL);
 }
 
 static void install_handlers(void)
 {
-	/* With no mask to restore, entering a guard needs no system call. */
-	const struct sigaction action = {
-		.sa_sigaction = on_fault,
-		.sa_flags = SA_SIGINFO | SA_NODEFER | SA_ONSTACK,
-	};
-
-	sigaction(SIGBUS, &action, &former_bus);
-	sigaction(SIGSEGV, &action, &former_segv);
+	install_handler(SIGBUS, &former_bus);
+	install_handler(SIGSEGV, &former_segv);
 }
 
 void pm_guard_init(void)
