@@ -24,6 +24,20 @@ test_workloads_match_their_references() {
 	nearpm-bench --ops 1500 run btree libpmemobj
 }
 
+test_lost_output_is_an_error() {
+	local tool
+
+	for tool in nvdcctl nearpm-explore nearpm-bench gpm-bench nvdc-bench; do
+		! "$tool" --help >/dev/full 2>said || fail "$tool did not notice"
+		grep 'cannot write the output' said
+	done
+}
+
+test_closed_output_stays_out_of_the_results() {
+	! gpm-bench --quick --host --out . bytes >&- || fail "it did not notice"
+	assert_eq "$(cat ./*.json | head -c 9)" '{"title":' "the start of the results"
+}
+
 test_heap_survives_power_cuts() {
 	local device
 

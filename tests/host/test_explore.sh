@@ -96,6 +96,44 @@ END
 	grep 'after the workload has ended' report
 }
 
+test_follows_a_daemon() {
+	cat >daemon.c <<'END'
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <libpmem.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <unistd.h>
+int main(int argc, char **argv)
+{
+	char *file;
+
+	close(STDOUT_FILENO);
+	file = pmem_map_file(argv[1], 4096, PMEM_FILE_CREATE, 0600, 0, 0);
+	puts("This is for nobody, and is longer than a record of the trace.");
+	pmem_memset_persist(file, 'a', 1);
+	closefrom(0);
+	while (open("own", O_WRONLY | O_CREAT, 0600) < 9)
+		;
+	pthread_cancel(pthread_self());
+	pmem_memset_persist(file + 64, 'b', 1);
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+	pmem_memset_persist(file + 128, 'c', 1);
+}
+END
+	cc daemon.c -lpmem -pthread -o daemon
+	"$EXPLORER" --workload './daemon "$NVDC_DIR/file"' --check true | grep 'of 4 crash points'
+	[[ ! -s own ]] || fail "the recorder wrote to the program's file"
+}
+
+test_ignored_sigchld_hides_no_status() {
+	local status=0
+
+	env --ignore-signal=CHLD "$EXPLORER" --workload 'exit 3' --check true --timeout 5 2>said || status=$?
+	assert_eq $status 2 status
+	grep 'ended with status 3' said
+}
+
 # refused MESSAGE OPTION...
 refused() {
 	local status=0

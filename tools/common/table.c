@@ -96,6 +96,7 @@ void table_end(void)
 {
 	fputs("\n]}\n", table.json);
 	fputc('\n', table.data);
-	if (fclose(table.json) || fclose(table.data))
+	/* fclose() does not know of a write that failed before it. */
+	if (ferror(table.json) || ferror(table.data) || fclose(table.json) || fclose(table.data))
 		err(2, "cannot save the results");
 }

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "../common/option.h"
+#include "../common/process.h"
 #include "bench.h"
 
 static const char usage[] =
@@ -123,8 +124,10 @@ static bool read_options(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	bool host = read_options(argc, argv);
+	bool host;
 
+	process_start(2);
+	host = read_options(argc, argv);
 	options.opencl = !host && opencl_device();
 	printf("Kernels run on %s\n", options.opencl ? opencl_device() : "host threads");
 	for (int i = optind; i < argc; i++)

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "../common/option.h"
+#include "../common/process.h"
 #include "../common/table.h"
 #include "workload.h"
 
@@ -192,6 +193,7 @@ static void run_one(char **words, int count)
 
 int main(int argc, char **argv)
 {
+	process_start(2);
 	parse_options(argc, argv);
 	if (optind < argc && !strcmp(argv[optind], "run")) {
 		run_one(argv + optind + 1, argc - optind - 1);

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "../common/option.h"
+#include "../common/process.h"
 #include "memory.h"
 #include "system.h"
 
@@ -343,6 +344,7 @@ static int replay(void)
 
 int main(int argc, char **argv)
 {
+	process_start(EXIT_CANNOT_RUN);
 	parse_options(argc, argv);
 	make_folder();
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);

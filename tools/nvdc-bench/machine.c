@@ -89,7 +89,7 @@ static void write_sysfs(const char *name, const char *text)
 	FILE *file = open_sysfs("", name, "w");
 
 	fputs(text, file);
-	if (fclose(file))
+	if (ferror(file) || fclose(file))
 		err(1, "%s=%s", name, text);
 }
 

@@ -2,6 +2,7 @@
 /* nvdc-bench: picks the benchmarks to run. docs/device-benchmarks.md has the methods. */
 #include <time.h>
 
+#include "../common/process.h"
 #include "bench.h"
 #include "model/profile.h"
 
@@ -86,6 +87,7 @@ int main(int argc, char **argv)
 {
 	unsigned int chosen = 0;
 
+	process_start(2);
 	for (int i = 1; i < argc; i++) {
 		if (!strcmp(argv[i], "--help"))
 			return fputs(usage, stdout) < 0;

@@ -2,6 +2,7 @@
 /* nvdcctl: finds the subcommand, and reads its options. */
 #include <getopt.h>
 
+#include "../common/process.h"
 #include "command.h"
 #include "report.h"
 
@@ -120,9 +121,6 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	int status = dispatch(argc, argv);
-
-	if (fflush(stdout) || ferror(stdout))
-		err(1, "cannot write the output");
-	return status;
+	process_start(1);
+	return dispatch(argc, argv);
 }

@@ -51,7 +51,9 @@ struct flushes {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char folder[PATH_MAX / 2], program[PATH_MAX];
 static int trace = -1;
+static struct stat trace_status;
 static pid_t trace_opener;
+static int cancel_state;
 static struct file files[TRACE_MAX_FILES];
 static struct mapping mappings[MAX_MAPPINGS];
 static size_t file_count, mapping_count;
@@ -68,27 +70,49 @@ static const char *path_of(char *path, const char *part, const char *name)
 	return path;
 }
 
-static bool begin(void)
+/* The program may have closed our descriptor, and have its number for another file. */
+static bool trace_is_open(void)
+{
+	struct stat status;
+
+	return !fstat(trace, &status) && status.st_dev == trace_status.st_dev &&
+	       status.st_ino == trace_status.st_ino;
+}
+
+static void open_trace(void)
 {
 	char path[PATH_MAX];
+	int fd = open(path_of(path, TRACE_FILE, ""), O_WRONLY | O_APPEND | O_CLOEXEC);
 
+	/* The program may print to a standard stream that it has closed. */
+	trace = fd < 0 ? fd : fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+	if (trace < 0 || fstat(trace, &trace_status))
+		give_up("cannot open the trace: %m");
+	close(fd);
+	trace_opener = getpid();
+}
+
+static bool begin(void)
+{
 	if (recording || !folder[0])
 		return false;
 	recording = true;
 	pthread_mutex_lock(&lock);
+	/* What we stand in for is no cancellation point, and our writes must not make it one. */
+	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
 	/* A child of fork() needs an open file of its own, or the lock would not keep it out. */
-	if (trace_opener != getpid()) {
-		trace = open(path_of(path, TRACE_FILE, ""), O_WRONLY | O_APPEND | O_CLOEXEC);
-		trace_opener = getpid();
-	}
-	if (flock(trace, LOCK_EX))
-		give_up("cannot use the trace: %m");
+	if (trace_opener != getpid() || !trace_is_open())
+		open_trace();
+	while (flock(trace, LOCK_EX))
+		if (errno != EINTR)
+			give_up("cannot lock the trace: %m");
 	return true;
 }
 
 static void end(void)
 {
 	flock(trace, LOCK_UN);
+	pthread_setcancelstate(cancel_state, NULL);
 	pthread_mutex_unlock(&lock);
 	recording = false;
 }
@@ -220,11 +244,11 @@ static struct file *watch(const char *name, size_t size)
 
 void record_map(const void *address, size_t size, int fd, off_t offset)
 {
-	char link[32], path[PATH_MAX] = "", live[PATH_MAX];
+	char link[48], path[PATH_MAX] = "", live[PATH_MAX];
 	size_t length = strlen(path_of(live, TRACE_LIVE "/", ""));
 	struct stat status;
 
-	snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
+	snprintf(link, sizeof(link), "/proc/thread-self/fd/%d", fd);
 	if (readlink(link, path, sizeof(path) - 1) < 0 || strncmp(path, live, length) ||
 	    fstat(fd, &status) || !status.st_size || !status.st_nlink || !begin())
 		return;
