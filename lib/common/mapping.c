@@ -1,42 +1,24 @@
 // SPDX-License-Identifier: MIT
 /*
- * Creates, locks and maps files. pmem_map_file() would open the file anew,
+ * Locks and maps files. pmem_map_file() would open the file anew,
  * and its mapping would not hold the lock.
  */
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <libpmem.h>
 #include <linux/magic.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "create.h"
 #include "error.h"
+#include "guard.h"
 #include "mapping.h"
-#include "persist.h"
-
-/* The kernel may free a killed owner's mapping a little after its parent has reaped it. */
-#define LOCK_TRIES 100
-#define LOCK_RETRY_US 5000
-
-static int lock_file(int fd, const char *path, int kind)
-{
-	for (int tries = 1; flock(fd, kind | LOCK_NB); tries++) {
-		if (errno != EWOULDBLOCK)
-			return pm_fail_system(-errno, "cannot lock %s", path);
-		if (tries == LOCK_TRIES)
-			return pm_fail(-EBUSY, "%s is already open, in this process or another",
-				       path);
-		usleep(LOCK_RETRY_US);
-	}
-	return 0;
-}
+#include "sync.h"
 
 static bool mapping_holds_lock(int fd)
 {
@@ -65,124 +47,16 @@ static int map_file(struct pm_mapping *mapping, int fd, const char *path, size_t
 		base = mmap(NULL, size, access, MAP_SHARED, fd, 0);
 	if (base == MAP_FAILED)
 		return pm_fail_system(-errno, "cannot map %s", path);
-	if (madvise(base, size, MADV_DONTFORK)) {
-		int err = pm_fail_system(-errno, "cannot keep %s from child processes", path);
-
-		munmap(base, size);
-		return err;
-	}
 	mapping->base = base;
 	mapping->size = size;
-	mapping->fd = mapping_holds_lock(fd) ? -1 : fd;
+	if (madvise(base, size, MADV_DONTFORK))
+		return pm_fail_system(-errno, "cannot keep %s from child processes", path);
 	/* pmem_is_pmem() brings in PMEM_IS_PMEM_FORCE. */
 	mapping->needs_msync = !synchronous && !pmem_is_pmem(base, size) && !is_in_ram(fd);
-	return 0;
-}
-
-static int open_directory_of(const char *path, int flags)
-{
-	char *copy = strdup(path);
-	int fd = copy ? open(dirname(copy), flags | O_CLOEXEC, 0600) : -1;
-
-	free(copy);
-	return fd;
-}
-
-static int sync_directory_of(const char *path)
-{
-	int fd = open_directory_of(path, O_RDONLY | O_DIRECTORY);
-	int err = 0;
-
-	/* EINVAL: the file system has no way to sync a directory. */
-	if (fd < 0 || (fsync(fd) && errno != EINVAL))
-		err = pm_fail_system(-errno, "cannot sync the directory of %s", path);
-	if (fd >= 0)
-		close(fd);
-	return err;
-}
-
-/* Blocks are allocated now, because a store to a hole in a full file system raises SIGBUS. */
-static int allocate_file(int fd, const char *path, size_t size)
-{
-	int err = posix_fallocate(fd, 0, size);
-
-	return err ? pm_fail_system(-err, "cannot allocate %zu bytes for %s", size, path) : 0;
-}
-
-static int sync_file(int fd, const char *path)
-{
-	return fsync(fd) ? pm_fail_system(-errno, "cannot sync %s", path) : 0;
-}
-
-int pm_mapping_create(struct pm_mapping *mapping, const char *path, size_t size)
-{
-	int fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-	int err;
-
-	if (fd < 0)
-		return pm_fail_system(-errno, "cannot create %s", path);
-	err = lock_file(fd, path, LOCK_EX);
-	if (!err)
-		err = allocate_file(fd, path, size) ?:
-			      sync_file(fd, path)   ?:
-						      sync_directory_of(path);
-	if (!err)
-		err = map_file(mapping, fd, path, size);
-	if (err)
-		unlink(path);
-	if (err || mapping->fd != fd)
-		close(fd);
-	return err;
-}
-
-static int fill_file(int fd, const char *path, size_t size,
-		     void (*fill)(void *base, void *argument), void *argument)
-{
-	void *base = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-
-	if (base == MAP_FAILED)
-		return pm_fail_system(-errno, "cannot map %s", path);
-	fill(base, argument);
-	munmap(base, size);
-	return 0;
-}
-
-static int name_file(int fd, const char *path)
-{
-	char link[32];
-
-	snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
-	if (linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW))
-		return pm_fail_system(-errno, "cannot create %s", path);
-	return 0;
-}
-
-int pm_file_create_whole(const char *path, size_t size, void (*fill)(void *base, void *argument),
-			 void *argument)
-{
-	bool unnamed;
-	int fd, err;
-
-	if (!access(path, F_OK))
-		return pm_fail_system(-EEXIST, "cannot create %s", path);
-	fd = access("/proc/self/fd", F_OK) ? -1 : open_directory_of(path, O_RDWR | O_TMPFILE);
-	unnamed = fd >= 0;
-	if (!unnamed)
-		fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-	if (fd < 0)
-		return pm_fail_system(-errno, "cannot create %s", path);
-
-	err = allocate_file(fd, path, size);
-	if (!err && fill)
-		err = fill_file(fd, path, size, fill, argument);
-	err = err ?: sync_file(fd, path);
-	if (!err && unnamed)
-		err = name_file(fd, path) ?: sync_file(fd, path);
-	err = err ?: sync_directory_of(path);
-	if (err && !unnamed)
-		unlink(path);
-	close(fd);
-	return err;
+	if (!mapping->needs_msync)
+		return 0;
+	mapping->syncs = pm_syncs_new();
+	return mapping->syncs ? 0 : pm_fail(-ENOMEM, "no memory for %s", path);
 }
 
 static int map_copy(struct pm_mapping *mapping, int fd, const char *path, size_t size)
@@ -191,7 +65,8 @@ static int map_copy(struct pm_mapping *mapping, int fd, const char *path, size_t
 
 	if (base == MAP_FAILED)
 		return pm_fail_system(-errno, "cannot map %s", path);
-	*mapping = (struct pm_mapping){ .base = base, .size = size, .fd = fd };
+	mapping->base = base;
+	mapping->size = size;
 	return 0;
 }
 
@@ -208,37 +83,81 @@ static int map_whole_file(struct pm_mapping *mapping, int fd, const char *path, 
 	return (as_copy ? map_copy : map_file)(mapping, fd, path, status.st_size);
 }
 
-static int open_file(struct pm_mapping *mapping, const char *path, bool as_copy)
+/* The file may be a sparse or recent copy, or its last owner may have failed to sync it. */
+static int take_over(struct pm_mapping *mapping, int fd, const char *path)
 {
-	/* Without O_NONBLOCK, opening a FIFO to read would wait for a writer. */
-	int fd = open(path, (as_copy ? O_RDONLY | O_NONBLOCK : O_RDWR) | O_CLOEXEC | O_NOCTTY);
+	int err = pm_file_allocate(fd, path, mapping->size);
+
+	if (err || !mapping->needs_msync || !fsync(fd))
+		return err;
+	err = errno;
+	/* The pages that were lost now count as clean. The next open must read the disk. */
+	madvise(mapping->base, mapping->size, MADV_DONTNEED);
+	posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+	return pm_fail_system(-err, "cannot sync %s", path);
+}
+
+/* @fd is what pm_open() gave. It is kept or closed. */
+static int lock_and_map(struct pm_mapping *mapping, int fd, const char *path, bool as_copy,
+			int (*recognize)(void *argument), void *argument)
+{
 	int err;
 
+	*mapping = (struct pm_mapping){ 0 };
 	if (fd < 0)
-		return pm_fail_system(-errno, "cannot open %s", path);
-	err = lock_file(fd, path, as_copy ? LOCK_SH : LOCK_EX);
+		return pm_fail_system(fd, "cannot open %s", path);
+	pm_guard_init();
+	err = pm_file_lock(fd, path, as_copy ? LOCK_SH : LOCK_EX);
 	if (!err)
 		err = map_whole_file(mapping, fd, path, as_copy);
-	if (err || mapping->fd != fd)
+	if (!err && recognize)
+		err = pm_guard_run(mapping->base, mapping->size, recognize, argument);
+	if (!err && !as_copy)
+		err = take_over(mapping, fd, path);
+
+	if (err && mapping->base)
+		pm_mapping_close(mapping);
+	mapping->keeps_descriptor = !err && !mapping_holds_lock(fd);
+	if (mapping->keeps_descriptor)
+		pm_descriptor_keep(&mapping->descriptor, fd);
+	else
 		close(fd);
 	return err;
 }
 
-int pm_mapping_open(struct pm_mapping *mapping, const char *path)
+int pm_mapping_open(struct pm_mapping *mapping, const char *path, bool as_copy,
+		    int (*recognize)(void *argument), void *argument)
 {
-	return open_file(mapping, path, false);
+	/* Without O_NONBLOCK, opening a FIFO to read would wait for a writer. */
+	int fd = pm_open(path, as_copy ? O_RDONLY | O_NONBLOCK : O_RDWR);
+
+	return lock_and_map(mapping, fd, path, as_copy, recognize, argument);
 }
 
-int pm_mapping_open_copy(struct pm_mapping *mapping, const char *path)
+int pm_mapping_create(struct pm_mapping *mapping, const char *path, size_t size,
+		      int (*fill)(void *base, void *argument), void *argument)
 {
-	return open_file(mapping, path, true);
+	int made = pm_file_create_whole(path, size, fill, argument), fd, err;
+
+	if (made < 0)
+		return made;
+	/*
+	 * Mapped through @made, the file would show as deleted in /proc. Sharing the
+	 * lock hands it to the new descriptor with no gap for another opener.
+	 */
+	fd = pm_open(path, O_RDWR);
+	if (fd >= 0 && !flock(made, LOCK_SH | LOCK_NB))
+		flock(fd, LOCK_SH | LOCK_NB);
+	close(made);
+	err = lock_and_map(mapping, fd, path, false, NULL, NULL);
+	if (err && err != -EBUSY)
+		unlink(path);
+	return err;
 }
 
 int pm_mapping_sync(const struct pm_mapping *mapping, size_t offset, size_t size)
 {
-	int err = mapping->needs_msync ? pm_msync(mapping->base + offset, size) : 0;
-
-	return err ? pm_fail_system(err, "msync failed") : 0;
+	return mapping->needs_msync ? pm_sync(mapping->syncs, mapping->base + offset, size) : 0;
 }
 
 void pm_mapping_close(struct pm_mapping *mapping)
@@ -249,7 +168,9 @@ void pm_mapping_close(struct pm_mapping *mapping)
 
 void pm_mapping_disown(struct pm_mapping *mapping)
 {
-	if (mapping->fd >= 0)
-		close(mapping->fd);
+	if (mapping->keeps_descriptor)
+		pm_descriptor_close(&mapping->descriptor);
+	free(mapping->syncs);
+	mapping->syncs = NULL;
 	mapping->base = NULL;
 }

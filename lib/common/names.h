@@ -20,7 +20,6 @@
 #define pm_mapping_disown nearpm_private_mapping_disown
 #define pm_mapping_open nearpm_private_mapping_open
 #define pm_mapping_sync nearpm_private_mapping_sync
-#define pm_msync nearpm_private_msync
 #define pm_publish nearpm_private_publish
 #define pm_write nearpm_private_write
 

@@ -26,7 +26,7 @@ void pm_publish(uint64_t *to, uint64_t word);
 void pm_flush(const void *address, size_t size);
 void pm_drain(void);
 
-/* Returns 0 or a negative errno. */
+/* Returns 0 or a negative errno. Only for pm_sync(), which remembers a failure. */
 int pm_msync(const void *address, size_t size);
 
 #endif /* NVDC_COMMON_PERSIST_H */

@@ -2,10 +2,12 @@
 /* Opens and lists the library's files, and maps plain ones for the caller. */
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "common/cancel.h"
 #include "common/crc32c.h"
+#include "common/create.h"
 #include "common/guard.h"
-#include "common/persist.h"
 #include "file.h"
 
 static const struct file_format plain_format = { .name = "file from gpm_map()" };
@@ -13,20 +15,21 @@ static const struct file_format plain_format = { .name = "file from gpm_map()" }
 /* Covers the list. Nothing that can block is done under it. */
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 /* Keeps fork() out while a file is made, mapped or unmapped. Taken before @list_lock. */
-static pthread_mutex_t mapping_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct pm_slow_lock mapping_lock = { .mutex = PTHREAD_MUTEX_INITIALIZER };
+static pthread_cond_t sync_ended = PTHREAD_COND_INITIALIZER;
 static struct file *files;
 unsigned int files_needing_msync, files_closed;
 
 static void lock_all(void)
 {
-	pthread_mutex_lock(&mapping_lock);
+	pm_slow_lock(&mapping_lock);
 	pthread_mutex_lock(&list_lock);
 }
 
 static void unlock_all(void)
 {
 	pthread_mutex_unlock(&list_lock);
-	pthread_mutex_unlock(&mapping_lock);
+	pm_slow_unlock(&mapping_lock);
 }
 
 /* The child has none of the mappings. They stay listed, with no base, for handles to find. */
@@ -36,6 +39,7 @@ static void disown_in_child(void)
 		if (file->mapping.base)
 			pm_mapping_disown(&file->mapping);
 		file->mapping.size = 0;
+		file->syncing = 0;
 	}
 	files_closed++;
 	unlock_all();
@@ -60,26 +64,29 @@ struct contents {
 	void (*fill)(void *base);
 };
 
-static void write_contents(void *base, void *argument)
+static int write_contents(void *base, void *argument)
 {
 	const struct contents *contents = argument;
 
 	memcpy(base, contents->header, FILE_HEADER_BYTES);
 	contents->fill(base);
+	return 0;
 }
 
 static int create_whole(const char *path, u64 size, struct contents *contents)
 {
-	int err;
+	int fd;
 
 	if (!path)
 		return pm_fail(-EINVAL, "the path is NULL");
 	if (size > FILE_MAX_BYTES)
 		return pm_fail(-EFBIG, "%s would be over the limit of 16 TiB", path);
-	pthread_mutex_lock(&mapping_lock);
-	err = pm_file_create_whole(path, size, contents ? write_contents : NULL, contents);
-	pthread_mutex_unlock(&mapping_lock);
-	return err;
+	pm_slow_lock(&mapping_lock);
+	fd = pm_file_create_whole(path, size, contents ? write_contents : NULL, contents);
+	if (fd >= 0)
+		close(fd);
+	pm_slow_unlock(&mapping_lock);
+	return fd < 0 ? fd : 0;
 }
 
 int file_create(const char *path, const struct file_format *format, struct file_header *header,
@@ -94,12 +101,12 @@ int file_create(const char *path, const struct file_format *format, struct file_
 }
 
 struct opening {
-	const struct file *file;
+	struct file *file;
 	const char *path;
 	int (*check)(const struct file *file, const char *path);
 };
 
-static int check_file(void *argument)
+static int check_header(void *argument)
 {
 	const struct opening *opening = argument;
 	const struct pm_mapping *mapping = &opening->file->mapping;
@@ -119,15 +126,24 @@ static int check_file(void *argument)
 	if (header->file_bytes != mapping->size)
 		return pm_fail(-EUCLEAN, "%s is damaged: it has %zu bytes, and should have %ju",
 			       path, mapping->size, (uintmax_t)header->file_bytes);
-	return opening->check(opening->file, path);
+	return 0;
 }
 
-static int map_and_list(struct file *file, const char *path)
+static int check_contents(void *argument)
 {
+	const struct opening *opening = argument;
+
+	return opening->check(opening->file, opening->path);
+}
+
+static int map_and_list(struct opening *opening)
+{
+	struct file *file = opening->file;
 	int err;
 
-	pthread_mutex_lock(&mapping_lock);
-	err = pm_mapping_open(&file->mapping, path);
+	pm_slow_lock(&mapping_lock);
+	err = pm_mapping_open(&file->mapping, opening->path, false,
+			      file->format->magic ? check_header : NULL, opening);
 	if (!err) {
 		pthread_mutex_lock(&list_lock);
 		file->next = files;
@@ -135,7 +151,7 @@ static int map_and_list(struct file *file, const char *path)
 		WRITE_ONCE(files_needing_msync, files_needing_msync + file->mapping.needs_msync);
 		pthread_mutex_unlock(&list_lock);
 	}
-	pthread_mutex_unlock(&mapping_lock);
+	pm_slow_unlock(&mapping_lock);
 	return err;
 }
 
@@ -152,15 +168,15 @@ struct file *file_open(const char *path, const struct file_format *format,
 	if (!file)
 		return file_refuse(pm_fail(-ENOMEM, "no memory for %s", path));
 	file->format = format;
-	pm_guard_init();
-	err = map_and_list(file, path);
+	opening.file = file;
+	err = map_and_list(&opening);
 	if (err) {
 		free(file);
 		return file_refuse(err);
 	}
-	opening.file = file;
 	if (format->magic)
-		err = pm_guard_run(file->mapping.base, file->mapping.size, check_file, &opening);
+		err = pm_guard_run(file->mapping.base, file->mapping.size, check_contents,
+				   &opening);
 	if (err) {
 		file_close(file);
 		return file_refuse(err);
@@ -201,12 +217,14 @@ void file_close(struct file *file)
 	while (*link != file)
 		link = &(*link)->next;
 	*link = file->next;
+	while (file->syncing)
+		pthread_cond_wait(&sync_ended, &list_lock);
 	WRITE_ONCE(files_needing_msync, files_needing_msync - file->mapping.needs_msync);
 	WRITE_ONCE(files_closed, files_closed + 1);
 	pthread_mutex_unlock(&list_lock);
 	if (file->mapping.base)
 		pm_mapping_close(&file->mapping);
-	pthread_mutex_unlock(&mapping_lock);
+	pm_slow_unlock(&mapping_lock);
 	free(file);
 }
 
@@ -225,20 +243,27 @@ const void *file_needing_msync(const void *address)
 
 int file_sync(const void *base, const void *address, size_t size)
 {
-	void (*sync_failed)(void *base) = NULL;
-	int err = pm_msync(address, size);
+	struct file *file;
+	int err;
 
 	pthread_mutex_lock(&list_lock);
-	for (struct file *file = files; file; file = file->next) {
-		if (file->mapping.base != base)
-			continue;
-		file->sync_err = file->sync_err ?: err;
-		err = file->sync_err;
-		sync_failed = file->format->sync_failed;
-	}
+	for (file = files; file && file->mapping.base != base;)
+		file = file->next;
+	if (file)
+		file->syncing++;
 	pthread_mutex_unlock(&list_lock);
-	if (err && sync_failed)
-		sync_failed((void *)base);
+	/* A flush that nobody drained can outlive its file. */
+	if (!file)
+		return 0;
+
+	err = pm_mapping_sync(&file->mapping, (const char *)address - file->mapping.base, size);
+	if (err && file->format->sync_failed)
+		file->format->sync_failed(file->mapping.base);
+
+	pthread_mutex_lock(&list_lock);
+	if (!--file->syncing)
+		pthread_cond_broadcast(&sync_ended);
+	pthread_mutex_unlock(&list_lock);
 	return err;
 }
 

@@ -36,7 +36,7 @@ struct file {
 	struct pm_mapping mapping;
 	const struct file_format *format;
 	struct file *next;
-	int sync_err; /* the first; under the list's lock */
+	unsigned int syncing; /* threads that a close must wait for; under the list's lock */
 };
 
 static inline u64 round_up_to(u64 value, u64 unit)
@@ -65,10 +65,7 @@ void file_close(struct file *file);
 
 /* Names the mapping that holds @address if it needs msync, or else gives NULL. */
 const void *file_needing_msync(const void *address);
-/*
- * Syncs a range of that mapping. After one failure all fail until the file is closed: Linux
- * reports a lost write once, perhaps to another thread, and then counts its page as clean.
- */
+/* Syncs a range of that mapping. After one failure all fail until the file is closed. */
 int file_sync(const void *base, const void *address, size_t size);
 
 /* Both change under the list's lock, and are read without it. */

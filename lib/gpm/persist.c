@@ -41,6 +41,21 @@ static struct {
 	int err;
 } region = { .lock = PTHREAD_MUTEX_INITIALIZER };
 
+static void lock_region(void)
+{
+	pthread_mutex_lock(&region.lock);
+}
+
+static void unlock_region(void)
+{
+	pthread_mutex_unlock(&region.lock);
+}
+
+__attribute__((constructor(101))) static void watch_forks(void)
+{
+	pthread_atfork(lock_region, unlock_region, unlock_region);
+}
+
 static void sync_pages(void)
 {
 	int err = file_sync(flusher.mapping, (void *)flusher.low, flusher.high - flusher.low);
@@ -48,10 +63,10 @@ static void sync_pages(void)
 	flusher.mapping = NULL;
 	if (!err)
 		return;
-	flusher.err = pm_fail_system(err, "msync failed");
-	pthread_mutex_lock(&region.lock);
+	flusher.err = err;
+	lock_region();
 	region.err = region.err ?: err;
-	pthread_mutex_unlock(&region.lock);
+	unlock_region();
 }
 
 static size_t span_of(const struct flush *flush)
@@ -156,10 +171,10 @@ int gpm_persist_begin(void)
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
 	pthread_once(&once, show_to_kernels);
-	pthread_mutex_lock(&region.lock);
+	lock_region();
 	if (!region.depth++)
 		region.err = 0;
-	pthread_mutex_unlock(&region.lock);
+	unlock_region();
 	return 0;
 }
 
@@ -168,11 +183,11 @@ int gpm_persist_end(void)
 	bool begun;
 	int err;
 
-	pthread_mutex_lock(&region.lock);
+	lock_region();
 	begun = region.depth;
 	region.depth -= begun;
 	err = region.err;
-	pthread_mutex_unlock(&region.lock);
+	unlock_region();
 	if (!begun)
 		return pm_fail(-EINVAL, "gpm_persist_end() has no gpm_persist_begin() before it");
 	return err ? pm_fail_system(err, "some stores are not durable, because msync failed") : 0;

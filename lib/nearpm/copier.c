@@ -46,7 +46,7 @@ static int attach_window(struct binding *binding, void *file)
 	binding->handle = binding->device->ops->attach(binding->device, &binding->target);
 	if (binding->handle >= 0)
 		return 0;
-	device_close(binding->device, false);
+	registry_close_device(binding->device, false);
 	return binding->handle;
 }
 
@@ -69,7 +69,7 @@ void nearpm_copier_close(struct nearpm_copier *copier, bool inherited)
 
 	if (!inherited)
 		device->ops->detach(device, copier->binding.handle);
-	device_close(device, inherited);
+	registry_close_device(device, inherited);
 	free(copier);
 }
 

@@ -123,12 +123,18 @@ static int run_here(const struct binding *pool, const struct nearpm_command *com
 int device_submit(const struct binding *pool, struct stream *stream, struct nearpm_command *command,
 		  enum route route)
 {
+	const struct device_ops *ops = pool->device->ops;
+	int err;
+
 	command->pool = pool->handle;
 	if (route == ROUTE_CPU || !pool->device->queue.ring) {
 		WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
 		stream->undrained = true;
 		return run_here(pool, command);
 	}
+	err = ops->enter ? ops->enter(pool->device) : 0;
+	if (err)
+		return err;
 	WRITE_ONCE(stream->unit_commands, stream->unit_commands + 1);
 	return queue_post(pool->device, &stream->batch, command);
 }

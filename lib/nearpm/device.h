@@ -6,6 +6,7 @@
 #ifndef NEARPM_DEVICE_H
 #define NEARPM_DEVICE_H
 
+#include "common/descriptor.h"
 #include "options.h"
 #include "queue.h"
 
@@ -23,6 +24,10 @@ struct device_ops {
 	/* For a device with a ring: wake its units, and sleep until a ticket is done. */
 	int (*wake)(struct device *device);
 	int (*wait)(struct device *device, u64 ticket);
+	/* Optional. The calling thread is about to post a command. */
+	int (*enter)(struct device *device);
+	/* Optional. Whether the program has taken away what the device needs. */
+	bool (*is_lost)(const struct device *device);
 };
 
 struct device {
@@ -31,7 +36,7 @@ struct device {
 	struct device_options options;
 	struct queue queue;
 	union {
-		int fd;
+		struct pm_descriptor descriptor;
 		struct local_device *local;
 	};
 };
@@ -67,6 +72,11 @@ enum route {
 /* @description is a name with its options. The ring and the units go on @node, or anywhere if -1. */
 int device_open(struct device **device, const char *description, int node);
 void device_close(struct device *device, bool inherited);
+
+static inline bool device_is_lost(const struct device *device)
+{
+	return device->ops->is_lost && device->ops->is_lost(device);
+}
 
 /* Every command passes through here. It is sure to be done only after a wait. */
 int device_submit(const struct binding *pool, struct stream *stream, struct nearpm_command *command,

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "common/error.h"
 #include "device.h"
@@ -17,8 +16,9 @@ static int call(const struct device *device, unsigned long request, uintptr_t ar
 {
 	int result;
 
+	/* With -1 it gives EBADF, and so never reaches a file that now has our number. */
 	do {
-		result = ioctl(device->fd, request, argument);
+		result = ioctl(pm_descriptor_get(&device->descriptor), request, argument);
 	} while (result < 0 && errno == EINTR);
 	return result < 0 ? -errno : result;
 }
@@ -58,7 +58,8 @@ static int map_ring(struct device *device)
 
 	if (err < 0)
 		return explain_setup(device->name, err);
-	ring = mmap(NULL, ring_bytes(device), PROT_READ | PROT_WRITE, MAP_SHARED, device->fd, 0);
+	ring = mmap(NULL, ring_bytes(device), PROT_READ | PROT_WRITE, MAP_SHARED,
+		    device->descriptor.fd, 0);
 	if (ring == MAP_FAILED)
 		return pm_fail_system(-errno, "cannot map the ring of %s", device->name);
 	queue_init(&device->queue, ring, device->options.setup.slot_count);
@@ -67,14 +68,14 @@ static int map_ring(struct device *device)
 
 static int kernel_open(struct device *device)
 {
-	int err;
+	int fd = pm_open(device->name, O_RDWR), err;
 
-	device->fd = open(device->name, O_RDWR | O_CLOEXEC | O_NOCTTY);
-	if (device->fd < 0)
-		return explain_open(device->name, -errno);
+	if (fd < 0)
+		return explain_open(device->name, fd);
+	pm_descriptor_keep(&device->descriptor, fd);
 	err = map_ring(device);
 	if (err)
-		close(device->fd);
+		pm_descriptor_close(&device->descriptor);
 	return err;
 }
 
@@ -82,7 +83,12 @@ static void kernel_close(struct device *device, bool inherited)
 {
 	if (!inherited)
 		munmap(device->queue.ring, ring_bytes(device));
-	close(device->fd);
+	pm_descriptor_close(&device->descriptor);
+}
+
+static bool kernel_is_lost(const struct device *device)
+{
+	return pm_descriptor_get(&device->descriptor) < 0;
 }
 
 static int kernel_attach(struct device *device, const struct nearpm_target *target)
@@ -95,7 +101,12 @@ static int kernel_attach(struct device *device, const struct nearpm_target *targ
 
 static void kernel_detach(struct device *device, int handle)
 {
-	call(device, NEARPM_IOC_DETACH, handle);
+	if (call(device, NEARPM_IOC_DETACH, handle) != -EBADF || !kernel_is_lost(device))
+		return;
+	/* Only the ring's mapping keeps the units alive now. Other threads may be polling it. */
+	WRITE_ONCE(device->queue.broken, -EBADF);
+	(void)mmap(device->queue.ring, ring_bytes(device), PROT_READ | PROT_WRITE,
+		   MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
 }
 
 static int kernel_wake(struct device *device)
@@ -115,4 +126,5 @@ const struct device_ops kernel_device_ops = {
 	.detach = kernel_detach,
 	.wake = kernel_wake,
 	.wait = kernel_wait,
+	.is_lost = kernel_is_lost,
 };

@@ -2,7 +2,6 @@
 /* Lays out a new pool file, and checks the header of an old one. */
 #include "common/crc32c.h"
 #include "common/error.h"
-#include "common/persist.h"
 #include "heap.h"
 
 #define POOL_MAGIC "NEARPOOL"
@@ -115,8 +114,9 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 	return 0;
 }
 
-int format_write(const struct pool *pool)
+int format_write(void *base, void *planned_pool)
 {
+	const struct pool *pool = planned_pool;
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
 	struct pool_header header = {
 		.version = POOL_VERSION,
@@ -125,23 +125,13 @@ int format_write(const struct pool *pool)
 		.shadow_pages = pool->layout.shadow_pages,
 		.geometry = *geometry,
 	};
-	int err;
 
 	for (u32 log = 0; log < geometry->log_count; log++)
-		pm_publish((u64 *)(pool->mapping.base + nearpm_head_offset(geometry, log)),
-			   nearpm_head_encode(1));
-	pm_drain();
-	err = pm_mapping_sync(&pool->mapping, geometry->heads_offset,
-			      geometry->log_count * NEARPM_LINE);
-	if (err)
-		return err;
-
-	/* The header goes last: a file that has one is a whole pool. */
+		*(u64 *)((char *)base + nearpm_head_offset(geometry, log)) = nearpm_head_encode(1);
 	memcpy(header.magic, POOL_MAGIC, sizeof(header.magic));
 	header.checksum = header_checksum(&header);
-	pm_write(pool->mapping.base, &header, sizeof(header));
-	pm_drain();
-	return pm_mapping_sync(&pool->mapping, 0, sizeof(header));
+	memcpy(base, &header, sizeof(header));
+	return 0;
 }
 
 int format_read(struct pool *pool, const char *path)
@@ -152,8 +142,7 @@ int format_read(struct pool *pool, const char *path)
 	memcpy(&header, pool->mapping.base,
 	       file_size < sizeof(header) ? file_size : sizeof(header));
 	if (memcmp(header.magic, POOL_MAGIC, sizeof(header.magic)))
-		return pm_fail(-EINVAL, "%s is not a NearPM pool, or its creation never finished",
-			       path);
+		return pm_fail(-EINVAL, "%s is not a NearPM pool", path);
 	if (file_size < sizeof(header))
 		return pm_fail(-EUCLEAN, "%s is truncated: it ends inside its header", path);
 	if (header.checksum != header_checksum(&header))

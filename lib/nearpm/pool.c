@@ -46,18 +46,22 @@ static int alloc_logs(struct pool *pool)
 struct opening {
 	struct pool *pool;
 	const char *path;
-	bool is_new;
 };
+
+static int read_header(void *argument)
+{
+	const struct opening *opening = argument;
+
+	return format_read(opening->pool, opening->path);
+}
 
 static int prepare_pool(void *argument)
 {
 	const struct opening *opening = argument;
 	struct pool *pool = opening->pool;
-	int err = opening->is_new ? format_write(pool) : format_read(pool, opening->path);
+	int err = registry_admit(pool->id, opening->path);
 
-	if (!err)
-		err = registry_admit(pool->id, opening->path) ?:
-			      registry_device(node_of(pool->mapping.base), &pool->binding.device);
+	err = err ?: registry_device(node_of(pool->mapping.base), &pool->binding.device);
 	err = err ?: alloc_logs(pool);
 	if (!err && pool->is_heap)
 		err = heap_start(pool);
@@ -68,9 +72,9 @@ static int prepare_pool(void *argument)
 }
 
 /* Take a mapped file into use. Returns the pool's id. */
-static int start_pool(struct pool *pool, const char *path, bool is_new)
+static int start_pool(struct pool *pool, const char *path)
 {
-	struct opening opening = { pool, path, is_new };
+	struct opening opening = { pool, path };
 	struct binding *binding = &pool->binding;
 	int err;
 
@@ -124,23 +128,21 @@ static int create_pool(struct pool *pool, const char *path, size_t size,
 	result = choose_id_and_salt(pool, opts->id) ?: registry_admit(pool->id, path);
 	if (result)
 		return result;
-	result = pm_mapping_create(&pool->mapping, path, size);
+	result = pm_mapping_create(&pool->mapping, path, size, format_write, pool);
 	if (result)
 		return result;
-	result = start_pool(pool, path, true);
+	result = start_pool(pool, path);
 	if (result < 0)
 		unlink(path);
 	return result;
 }
 
-static int open_pool(struct pool *pool, const char *path)
+static int open_pool(struct pool *pool, const char *path, bool as_copy)
 {
-	return pm_mapping_open(&pool->mapping, path) ?: start_pool(pool, path, false);
-}
+	struct opening opening = { pool, path };
+	int err = pm_mapping_open(&pool->mapping, path, as_copy, read_header, &opening);
 
-static int preview_pool(struct pool *pool, const char *path)
-{
-	return pm_mapping_open_copy(&pool->mapping, path) ?: start_pool(pool, path, false);
+	return err ?: start_pool(pool, path);
 }
 
 enum arrival {
@@ -166,10 +168,8 @@ static int add_pool(const char *path, enum arrival how, size_t size,
 	pool->is_heap = how == CREATE_HEAP;
 	registry_lock();
 	result = registry_device(-1, &pool->binding.device);
-	if (!result && how == OPEN_FILE)
-		result = open_pool(pool, path);
-	else if (!result && how == PREVIEW_FILE)
-		result = preview_pool(pool, path);
+	if (!result && (how == OPEN_FILE || how == PREVIEW_FILE))
+		result = open_pool(pool, path, how == PREVIEW_FILE);
 	else if (!result)
 		result = create_pool(pool, path, size, opts);
 	if (result < 0)

@@ -63,7 +63,8 @@ static inline int pool_not_open(int pool_id)
 
 /* format.c: the pool file's header */
 int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *opts);
-int format_write(const struct pool *pool);
+/* Into a file of zeros that has no name yet. */
+int format_write(void *base, void *planned_pool);
 int format_read(struct pool *pool, const char *path);
 
 /* recover.c */
@@ -71,12 +72,14 @@ int pool_recover(struct pool *pool, const char *path);
 
 /* registry.c: the process's device and open pools. Only the lookup needs no lock. */
 struct pool *registry_find(int pool_id);
+/* Its holder cannot be cancelled, and fork() waits for it. */
 void registry_lock(void);
 void registry_unlock(void);
 /* The device for pools on @node, which it opens if need be. */
 int registry_device(int node, struct device **device);
-/* Another of the same kind, which the caller closes. This one takes the lock itself. */
+/* Another of the same kind, for the caller alone. These two take the lock themselves. */
 int registry_open_device(int node, struct device **device);
+void registry_close_device(struct device *device, bool inherited);
 int registry_admit(int pool_id, const char *path);
 void registry_for_each(void (*visit)(const struct pool *pool));
 void registry_add(struct pool *pool);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "common/cancel.h"
 #include "common/error.h"
 #include "heap.h"
 #include "node.h"
@@ -22,7 +23,7 @@ struct table_slot {
  * that its id selects, and never moves.
  */
 static struct {
-	pthread_mutex_t lock;
+	struct pm_slow_lock lock;
 	char device_name[PATH_MAX]; /* outlives fork(), so that a child opens the same device */
 	struct device *devices[1 + MAX_NODES]; /* the first is for any node */
 	struct pool *inherited; /* listed so that leak checkers stay quiet */
@@ -33,12 +34,12 @@ static struct {
 
 void registry_lock(void)
 {
-	pthread_mutex_lock(&registry.lock);
+	pm_slow_lock(&registry.lock);
 }
 
 void registry_unlock(void)
 {
-	pthread_mutex_unlock(&registry.lock);
+	pm_slow_unlock(&registry.lock);
 }
 
 static void close_devices(bool inherited)
@@ -70,7 +71,7 @@ static void forget_in_child(void)
 /* Before the constructors of a statically linked program, which may open pools. */
 __attribute__((constructor(101))) static void registry_init(void)
 {
-	pthread_mutex_init(&registry.lock, NULL);
+	pthread_mutex_init(&registry.lock.mutex, NULL);
 	pthread_atfork(registry_lock, registry_unlock, forget_in_child);
 }
 
@@ -180,6 +181,9 @@ int registry_device(int node, struct device **device)
 	struct device **place = &registry.devices[1 + node];
 	int err = registry.device_name[0] ? 0 : choose_device(default_device());
 
+	/* Once its pools are closed, a device that is beyond use can be opened anew. */
+	if (*place && !registry.pool_count && device_is_lost(*place))
+		close_devices(false);
 	if (!err && !*place)
 		err = device_open(place, registry.device_name, node);
 	*device = *place;
@@ -194,6 +198,13 @@ int registry_open_device(int node, struct device **device)
 	err = device_open(device, nearpm_device_name() ?: default_device(), node);
 	registry_unlock();
 	return err;
+}
+
+void registry_close_device(struct device *device, bool inherited)
+{
+	registry_lock();
+	device_close(device, inherited);
+	registry_unlock();
 }
 
 int NearPM_init_device(const char *device_path)

@@ -76,6 +76,29 @@ START_TEST(exit_with_commands_in_flight)
 }
 END_TEST
 
+/* Only the module's device has a descriptor. Without it, calls may fail but must not stray. */
+START_TEST(descriptors_may_be_closed_and_reused)
+{
+	int first = dup(STDERR_FILENO), pool, err;
+
+	close(first);
+	pool = create_pool(devices[_i]);
+	log_and_fill(pool, 0, 0, 20000, 1);
+	for (int fd = first; fd < first + 8; fd++)
+		ck_assert_int_eq(dup2(STDERR_FILENO, fd), fd);
+	usleep(10000);
+	err = NearPM_commit_log(pool, 0);
+	ck_assert_msg(!err || err == -EBADF, "%s", nearpm_errormsg());
+
+	pool = reopen_pool(pool);
+	assert_filled(pool, 0, 20000, err ? *(char *)nearpm_pool_data(pool, NULL) : 1);
+	log_and_fill(pool, 0, 0, 20000, 2);
+	assert_ok(NearPM_commit_log(pool, 0));
+	for (int fd = first; fd < first + 8; fd++)
+		ck_assert_int_eq(close(fd), 0);
+}
+END_TEST
+
 START_TEST(bad_device_options_are_named)
 {
 	assert_fails(NearPM_init_device("embedded,devices=9"), EINVAL, "from 1 to 8");
@@ -95,5 +118,6 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, unmapped_pool_gives_an_error_and_keeps_its_log, 0, DEVICE_COUNT);
 	tcase_add_loop_test(tests, other_faults_reach_the_program, 0, 2);
 	tcase_add_loop_test(tests, exit_with_commands_in_flight, 0, DEVICE_COUNT);
+	tcase_add_loop_test(tests, descriptors_may_be_closed_and_reused, 0, DEVICE_COUNT);
 	tcase_add_test(tests, bad_device_options_are_named);
 }
