@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "common/cancel.h"
 #include "context.h"
 #include "file.h"
 
@@ -24,6 +25,9 @@ struct grid {
 	void *argument;
 	u32 blocks, threads;
 	u32 next_block;
+	bool cut_short; /* a kernel has ended the thread of a worker */
+	int worker_count;
+	struct worker **workers; /* the first is the caller */
 };
 
 struct fiber {
@@ -35,6 +39,7 @@ struct fiber {
 struct worker {
 	struct grid *grid;
 	pthread_t id;
+	bool finished;
 	struct gpm_host_thread self;
 	u32 next_thread; /* the first of the block that has not started */
 	struct context scheduler;
@@ -127,7 +132,7 @@ static void *run_blocks(void *argument)
 	while ((worker->self.block = __atomic_fetch_add(&grid->next_block, 1, __ATOMIC_RELAXED)) <
 	       grid->blocks)
 		run_block(worker);
-	current = NULL;
+	worker->finished = true;
 	return NULL;
 }
 
@@ -177,11 +182,52 @@ static int workers_for(const struct grid *grid)
 	return count < MAX_WORKERS ? count : MAX_WORKERS;
 }
 
+/* The caller is a worker too, so it can do without those that fail to start. */
+static void start_workers(struct grid *grid)
+{
+	for (int wanted = workers_for(grid); grid->worker_count < wanted;) {
+		struct worker *worker = worker_new(grid);
+
+		if (!worker)
+			return;
+		if (pthread_create(&worker->id, NULL, run_blocks, worker)) {
+			worker_free(worker);
+			return;
+		}
+		grid->workers[grid->worker_count++] = worker;
+	}
+}
+
+static void end_workers(void *argument)
+{
+	struct grid *grid = argument;
+
+	current = NULL;
+	while (grid->worker_count--) {
+		struct worker *worker = grid->workers[grid->worker_count];
+
+		if (grid->worker_count)
+			pthread_join(worker->id, NULL);
+		grid->cut_short |= !worker->finished;
+		worker_free(worker);
+	}
+}
+
+/* Should a kernel call pthread_exit(), the other workers must still end before our stack does. */
+static void run_grid(struct grid *grid)
+{
+	start_workers(grid);
+	pthread_cleanup_push(end_workers, grid);
+	run_blocks(grid->workers[0]);
+	pthread_cleanup_pop(true);
+}
+
 int gpm_launch(void (*kernel)(void *argument), void *argument, int blocks, int threads)
 {
-	struct grid grid = { kernel, argument, blocks, threads, 0 };
 	struct worker *workers[MAX_WORKERS];
-	int count = 1;
+	struct grid grid = { kernel,  argument,		 blocks,
+			     threads, .worker_count = 1, .workers = workers };
+	int state;
 
 	if (!kernel)
 		return pm_fail(-EINVAL, "the kernel is NULL");
@@ -196,21 +242,9 @@ int gpm_launch(void (*kernel)(void *argument), void *argument, int blocks, int t
 	if (!workers[0])
 		return pm_fail(-ENOMEM, "no memory for the stacks of %d threads", threads);
 
-	/* The caller is a worker too, so it can do without those that fail to start. */
-	for (int wanted = workers_for(&grid); count < wanted; count++) {
-		workers[count] = worker_new(&grid);
-		if (!workers[count])
-			break;
-		if (pthread_create(&workers[count]->id, NULL, run_blocks, workers[count])) {
-			worker_free(workers[count]);
-			break;
-		}
-	}
-	run_blocks(workers[0]);
-	while (count--) {
-		if (count)
-			pthread_join(workers[count]->id, NULL);
-		worker_free(workers[count]);
-	}
-	return 0;
+	state = pm_cancel_disable();
+	run_grid(&grid);
+	pm_cancel_restore(state);
+	return grid.cut_short ? pm_fail(-ECANCELED, "a kernel ended its host thread in mid-block") :
+				0;
 }

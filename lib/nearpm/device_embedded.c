@@ -2,9 +2,22 @@
 /* The "embedded" device: the module's dispatcher and units, on threads of this process. */
 #include <signal.h>
 
+#include "common/cancel.h"
 #include "common/error.h"
 #include "local.h"
 #include "node.h"
+
+/*
+ * A process ends with its last thread, so units must not outlive the program's own. A user is a
+ * thread that has opened a device or posted a command. The last user to exit stops all units,
+ * and the next command starts them again. @lock is taken before any lock of a device.
+ */
+static struct {
+	struct pm_slow_lock lock;
+	struct device *devices;
+	unsigned int users;
+	pthread_key_t is_user;
+} embedded = { .lock.mutex = PTHREAD_MUTEX_INITIALIZER };
 
 static bool poll_for_command(const struct device *device)
 {
@@ -56,7 +69,7 @@ static void *unit_thread(void *argument)
 	pthread_mutex_lock(&local->lock);
 	local->started++;
 	pthread_cond_broadcast(&local->done);
-	while (!local->stopping) {
+	while (!local->stopping || nearpm_dispatch_should_wake(&local->dispatcher)) {
 		if (!nearpm_dispatch_should_wake(&local->dispatcher)) {
 			pthread_cond_wait(&local->posted, &local->lock);
 			continue;
@@ -67,6 +80,20 @@ static void *unit_thread(void *argument)
 	}
 	pthread_mutex_unlock(&local->lock);
 	return NULL;
+}
+
+/* They first finish what has been posted. */
+static void stop_threads(struct local_device *local)
+{
+	pthread_mutex_lock(&local->lock);
+	local->stopping = true;
+	pthread_cond_broadcast(&local->posted);
+	pthread_mutex_unlock(&local->lock);
+	while (local->thread_count)
+		pthread_join(local->threads[--local->thread_count], NULL);
+	local->stopping = false;
+	local->started = 0;
+	WRITE_ONCE(local->running, false);
 }
 
 /* The program's signals are not for these threads, but their own faults are. */
@@ -92,22 +119,61 @@ static int start_threads(struct device *device)
 	while (local->started < local->thread_count)
 		pthread_cond_wait(&local->done, &local->lock);
 	pthread_mutex_unlock(&local->lock);
-	return err ? pm_fail_system(-err, "cannot start the embedded device's threads") : 0;
+	if (err) {
+		stop_threads(local);
+		return pm_fail_system(-err, "cannot start the embedded device's threads");
+	}
+	WRITE_ONCE(local->running, true);
+	return 0;
 }
 
-static void embedded_close(struct device *device, bool inherited)
+static int add_user(void)
 {
-	struct local_device *local = device->local;
+	if (pthread_getspecific(embedded.is_user))
+		return 0;
+	if (pthread_setspecific(embedded.is_user, &embedded))
+		return pm_fail(-ENOMEM, "no memory to use the embedded device");
+	embedded.users++;
+	return 0;
+}
 
-	if (!inherited) {
-		pthread_mutex_lock(&local->lock);
-		local->stopping = true;
-		pthread_cond_broadcast(&local->posted);
-		pthread_mutex_unlock(&local->lock);
-		while (local->thread_count)
-			pthread_join(local->threads[--local->thread_count], NULL);
-	}
-	local_close(device, inherited);
+static void remove_user(void *unused)
+{
+	(void)unused;
+	pm_slow_lock(&embedded.lock);
+	if (!--embedded.users)
+		for (struct device *device = embedded.devices; device; device = device->local->next)
+			stop_threads(device->local);
+	pm_slow_unlock(&embedded.lock);
+}
+
+static void forget_in_child(void)
+{
+	pthread_mutex_init(&embedded.lock.mutex, NULL);
+	pthread_setspecific(embedded.is_user, NULL);
+	embedded.devices = NULL;
+	embedded.users = 0;
+}
+
+__attribute__((constructor(101))) static void watch_users(void)
+{
+	pthread_key_create(&embedded.is_user, remove_user);
+	pthread_atfork(NULL, NULL, forget_in_child);
+}
+
+static int embedded_enter(struct device *device)
+{
+	int err;
+
+	/* Nobody stops the threads while we are a user. */
+	if (pthread_getspecific(embedded.is_user) && READ_ONCE(device->local->running))
+		return 0;
+	pm_slow_lock(&embedded.lock);
+	err = add_user();
+	if (!err && !device->local->running)
+		err = start_threads(device);
+	pm_slow_unlock(&embedded.lock);
+	return err;
 }
 
 static int embedded_open(struct device *device)
@@ -116,10 +182,31 @@ static int embedded_open(struct device *device)
 
 	if (err)
 		return err;
-	err = start_threads(device);
-	if (err)
-		embedded_close(device, false);
-	return err;
+	err = embedded_enter(device);
+	if (err) {
+		local_close(device, false);
+		return err;
+	}
+	pm_slow_lock(&embedded.lock);
+	device->local->next = embedded.devices;
+	embedded.devices = device;
+	pm_slow_unlock(&embedded.lock);
+	return 0;
+}
+
+static void embedded_close(struct device *device, bool inherited)
+{
+	struct device **link = &embedded.devices;
+
+	if (!inherited) {
+		pm_slow_lock(&embedded.lock);
+		while (*link != device)
+			link = &(*link)->local->next;
+		*link = device->local->next;
+		stop_threads(device->local);
+		pm_slow_unlock(&embedded.lock);
+	}
+	local_close(device, inherited);
 }
 
 static int embedded_wake(struct device *device)
@@ -134,6 +221,7 @@ static int embedded_wake(struct device *device)
 static int embedded_wait(struct device *device, u64 ticket)
 {
 	struct local_device *local = device->local;
+	int state = pm_cancel_disable();
 
 	pthread_mutex_lock(&local->lock);
 	/* In case a stray store has cleared the flag that asks for a wake-up. */
@@ -142,6 +230,7 @@ static int embedded_wait(struct device *device, u64 ticket)
 	while (!queue_is_done(&device->queue, ticket))
 		pthread_cond_wait(&local->done, &local->lock);
 	pthread_mutex_unlock(&local->lock);
+	pm_cancel_restore(state);
 	return 0;
 }
 
@@ -152,4 +241,5 @@ const struct device_ops embedded_device_ops = {
 	.detach = local_detach,
 	.wake = embedded_wake,
 	.wait = embedded_wait,
+	.enter = embedded_enter,
 };

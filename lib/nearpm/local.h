@@ -9,17 +9,21 @@
 struct local_device {
 	pthread_rwlock_t table_lock; /* held for reading while a command runs */
 	struct nearpm_table table;
-	pthread_mutex_t lock; /* the dispatcher, and all below */
+	pthread_mutex_t lock; /* the dispatcher, @stopping and @started */
 	struct nearpm_dispatcher dispatcher;
 
 	pthread_cond_t posted;
 	pthread_cond_t done;
 	bool stopping;
-	u32 thread_count;
 	u32 started;
+
+	/* Under the lock of the embedded devices' list. */
+	struct device *next;
+	bool running;
+	u32 thread_count;
 	pthread_t threads[NEARPM_MAX_THREADS];
 
-	u64 random; /* a stepped device's */
+	u64 random; /* a stepped device's, under @lock */
 
 	struct nearpm_request requests[NEARPM_RING_MAX_SLOTS];
 	char ring[NEARPM_RING_BYTES(NEARPM_RING_MAX_SLOTS)] __attribute__((aligned(NEARPM_LINE)));
