@@ -110,6 +110,15 @@ static void jump_out(int number)
 	siglongjmp(way_out, number);
 }
 
+/* Far down the stack, where nothing overwrites what the call leaves behind. */
+static __attribute__((noinline)) void add_from_afar(int pool, char *data, const void *buffer)
+{
+	volatile char distance[64 << 10];
+
+	distance[0] = nearpm_redolog_add(pool, 0, data, buffer, 64);
+	ck_abort_msg("the call returned %d", distance[0]);
+}
+
 /* The first fault is on the caller's buffer, inside a call. The second is outside any. */
 START_TEST(handler_may_jump_out_of_a_call)
 {
@@ -121,10 +130,8 @@ START_TEST(handler_may_jump_out_of_a_call)
 	signal(SIGBUS, jump_out);
 	pool = create_pool("cpu");
 	data = nearpm_pool_data(pool, NULL);
-	if (!sigsetjmp(way_out, true)) {
-		nearpm_redolog_add(pool, 0, data, buffer, 64);
-		ck_abort_msg("the call returned");
-	}
+	if (!sigsetjmp(way_out, true))
+		add_from_afar(pool, data, buffer);
 	ck_assert_int_eq(truncate(POOL, 8192), 0);
 	if (!sigsetjmp(way_out, true))
 		ck_abort_msg("read %d", *(volatile char *)data);

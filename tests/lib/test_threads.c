@@ -8,6 +8,12 @@
 
 #define RANGE 200000
 
+#ifdef __SANITIZE_THREAD__
+static const bool under_tsan = true;
+#else
+static const bool under_tsan;
+#endif
+
 static int pool;
 static char element[RANGE];
 static unsigned int arrivals;
@@ -280,5 +286,7 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, cancelled_calls_complete, 0, sizeof(lives) / sizeof(*lives));
 	tcase_add_test(tests, kernel_that_exits_is_noticed);
 	tcase_add_loop_test(tests, units_come_and_go_with_their_users, 1, DEVICE_COUNT);
-	tcase_add_loop_test(tests, process_ends_with_its_last_thread, 0, DEVICE_COUNT);
+	/* ThreadSanitizer has a thread of its own, which keeps any process alive. */
+	if (!under_tsan)
+		tcase_add_loop_test(tests, process_ends_with_its_last_thread, 0, DEVICE_COUNT);
 }
