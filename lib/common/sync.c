@@ -14,20 +14,27 @@
 #define PAGE 4096
 #define PAGES_AT_ONCE 512
 
+struct running_sync {
+	u64 ticket;
+	struct running_sync *next;
+};
+
 struct pm_syncs {
-	pthread_rwlock_t running; /* held for reading until a sync has recorded its result */
+	pthread_mutex_t lock; /* covers all below; @err may be read without it */
+	pthread_cond_t ended;
+	struct running_sync *oldest;
+	u64 next_ticket;
 	int err;
 };
 
 struct pm_syncs *pm_syncs_new(void)
 {
 	struct pm_syncs *syncs = calloc(1, sizeof(*syncs));
-	pthread_rwlockattr_t fair;
 
-	pthread_rwlockattr_init(&fair);
-	pthread_rwlockattr_setkind_np(&fair, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
-	if (syncs)
-		pthread_rwlock_init(&syncs->running, &fair);
+	if (syncs) {
+		pthread_mutex_init(&syncs->lock, NULL);
+		pthread_cond_init(&syncs->ended, NULL);
+	}
 	return syncs;
 }
 
@@ -49,19 +56,39 @@ static void dirty_again(char *start, const char *end)
 	}
 }
 
+/* With NULL, the end of the list. */
+static struct running_sync **link_to(struct pm_syncs *syncs, const struct running_sync *sync)
+{
+	struct running_sync **link = &syncs->oldest;
+
+	while (*link != sync)
+		link = &(*link)->next;
+	return link;
+}
+
 static void sync_and_record(struct pm_syncs *syncs, const char *address, size_t size)
 {
 	int state = pm_cancel_disable(), err;
+	struct running_sync self = { 0 };
+	u64 first_later;
 
-	pthread_rwlock_rdlock(&syncs->running);
+	pthread_mutex_lock(&syncs->lock);
+	self.ticket = syncs->next_ticket++;
+	*link_to(syncs, NULL) = &self;
+	pthread_mutex_unlock(&syncs->lock);
+
 	err = pm_msync(address, size);
+
+	pthread_mutex_lock(&syncs->lock);
 	if (err)
 		WRITE_ONCE(syncs->err, err);
-	pthread_rwlock_unlock(&syncs->running);
-
+	*link_to(syncs, &self) = self.next;
+	pthread_cond_broadcast(&syncs->ended);
 	/* A sync that overlapped ours may have been told of our failure. */
-	pthread_rwlock_wrlock(&syncs->running);
-	pthread_rwlock_unlock(&syncs->running);
+	first_later = syncs->next_ticket;
+	while (syncs->oldest && syncs->oldest->ticket < first_later)
+		pthread_cond_wait(&syncs->ended, &syncs->lock);
+	pthread_mutex_unlock(&syncs->lock);
 	pm_cancel_restore(state);
 }
 
