@@ -26,7 +26,7 @@ int main(int argc, char **argv)
 
 	/* The journal is unchanged until here. From here on, a crash cannot stop the update. */
 	log = nearpm_redolog_get(pool, 0, &size);
-	must(NearPM_applylog(pool, 0, log, size));
+	must(log ? NearPM_applylog(pool, 0, log, size) : -1);
 	must(NearPM_commit_log(pool, 0));
 
 	puts(journal->lines[journal->count % LINES]);

@@ -143,12 +143,12 @@ struct nearpm_heap_info {
 int nearpm_heap_create(const char *path, size_t size, const struct nearpm_pool_opts *opts);
 /* Zeroed at first use, which fixes its size. */
 nearpm_oid nearpm_root(int pool_id, size_t size);
-/* Visits every object and checks the allocator's records. No transaction may be running. */
+/* Visits every object and checks the heap's records. No transaction may be running. */
 int nearpm_heap_get_info(int pool_id, struct nearpm_heap_info *info);
 
 /* Each begin that succeeds takes a commit or an abort. A nested abort undoes the whole transaction at once. */
 int nearpm_tx_begin(int pool_id);
-/* On return the caller may store to the range. An object that the transaction made needs none. */
+/* On return the caller may store to the range. What is saved already, or new, takes no log. */
 int nearpm_tx_add_range(nearpm_oid oid, size_t size);
 /* The object is zeroed, and aligned to 16 bytes. */
 nearpm_oid nearpm_tx_alloc(size_t size);
@@ -193,15 +193,42 @@ static inline void *nearpm_direct(nearpm_oid oid)
 #define nearpm_load(type, oid, member) (((const type *)nearpm_direct(oid))->member)
 #define nearpm_store(type, oid, member, value) \
 	((void)(((type *)nearpm_direct(oid))->member = (value)))
-/* Logs the member first. Gives 0, or the error and stores nothing. It evaluates @oid once. */
-#define nearpm_tx_store(type, oid, member, value)                                           \
-	__extension__({                                                                     \
-		nearpm_oid nearpm_oid_ = (oid);                                             \
-		int nearpm_err_ = nearpm_tx_add_range(nearpm_oid_ + offsetof(type, member), \
-						      sizeof(((type *)0)->member));         \
-		if (!nearpm_err_)                                                           \
-			nearpm_store(type, nearpm_oid_, member, value);                     \
-		nearpm_err_;                                                                \
+
+/* For nearpm_tx_store() alone: nearpm_tx_add_range(), for a store that is dropped if it fails. */
+int nearpm_tx_prepare_store(nearpm_oid oid, size_t size);
+
+/* clang++ warns when a struct is assigned to through a pointer that may be unaligned. */
+/* clang-format off */
+#if defined(__cplusplus) && defined(__clang__) && __clang_major__ >= 13
+#define NEARPM_UNALIGNED_(statement)				\
+	_Pragma("clang diagnostic push")			\
+	_Pragma("clang diagnostic ignored \"-Walign-mismatch\"")	\
+	statement						\
+	_Pragma("clang diagnostic pop")
+#else
+#define NEARPM_UNALIGNED_(statement) statement
+#endif
+/* clang-format on */
+
+/*
+ * Logs the member first. Gives 0, or the error and stores nothing. It evaluates @oid and @member
+ * once, and @value only to store it. C++ has no offsetof() for a variable index, hence the object
+ * at a made-up address. The attribute allows for a packed struct, and the fence for a union.
+ */
+#define nearpm_tx_store(type, oid, member, value)                                                  \
+	__extension__({                                                                            \
+		typedef __typeof__(((type *)4096)->member) nearpm_member_                          \
+			__attribute__((__aligned__(1)));                                           \
+		nearpm_oid nearpm_oid_ = (oid);                                                    \
+		size_t nearpm_at_ = (uintptr_t)(&((type *)4096)->member) - 4096;                   \
+		int nearpm_err_ =                                                                  \
+			nearpm_tx_prepare_store(nearpm_oid_ + nearpm_at_, sizeof(nearpm_member_)); \
+		if (!nearpm_err_) {                                                                \
+			char *nearpm_to_ = (char *)nearpm_direct(nearpm_oid_) + nearpm_at_;        \
+			NEARPM_UNALIGNED_(*(nearpm_member_ *)(void *)nearpm_to_ = (value);)        \
+		}                                                                                  \
+		__atomic_signal_fence(__ATOMIC_SEQ_CST);                                           \
+		nearpm_err_;                                                                       \
 	})
 
 enum nearpm_polb_design {

@@ -27,6 +27,7 @@ enum nearpm_entry_type {
 	NEARPM_ENTRY_CHECKPOINT = 2, /* recovered as undo is */
 	NEARPM_ENTRY_REDO = 3,
 	NEARPM_ENTRY_SEAL = 4, /* has no range; commits the redo entries before it */
+	NEARPM_ENTRY_LINK = 5, /* has no range; a heap's undo log goes on at its offset */
 };
 
 /* Followed by @size bytes, zeros, and a CRC-32C that ends on a line boundary. */

@@ -33,12 +33,11 @@ static bool range_valid(const struct nearpm_target *target, const struct nearpm_
 }
 
 /* Stream header, saved bytes, padding and checksum into the log, a buffer at a time. */
-int nearpm_unit_write_entry(struct nearpm_unit *unit, const struct nearpm_target *target,
-			    const struct nearpm_entry *entry, u32 log, u32 position, u64 from)
+int nearpm_unit_put_entry(struct nearpm_unit *unit, const struct nearpm_entry *entry, u64 to,
+			  u32 seed, u64 from)
 {
 	const struct nearpm_memory_ops *memory = unit->memory;
-	u64 to = target->base + nearpm_log_offset(&target->geometry, log) + position;
-	u32 crc = nearpm_entry_seed(&target->geometry, log, position);
+	u32 crc = seed;
 	u32 unwritten = nearpm_entry_bytes(entry->size);
 	u32 unread = entry->size;
 	u32 filled = sizeof(*entry);
@@ -68,6 +67,15 @@ int nearpm_unit_write_entry(struct nearpm_unit *unit, const struct nearpm_target
 		filled = 0;
 	}
 	return 0;
+}
+
+int nearpm_unit_write_entry(struct nearpm_unit *unit, const struct nearpm_target *target,
+			    const struct nearpm_entry *entry, u32 log, u32 position, u64 from)
+{
+	u64 to = target->base + nearpm_log_offset(&target->geometry, log) + position;
+
+	return nearpm_unit_put_entry(unit, entry, to,
+				     nearpm_entry_seed(&target->geometry, log, position), from);
 }
 
 static int check_entry(const struct nearpm_target *target, const struct nearpm_command *command)

@@ -45,5 +45,8 @@ int nearpm_unit_run(struct nearpm_unit *unit, const struct nearpm_target *target
 /* Writes @entry with the bytes at the address @from. The caller has checked that it fits. */
 int nearpm_unit_write_entry(struct nearpm_unit *unit, const struct nearpm_target *target,
 			    const struct nearpm_entry *entry, u32 log, u32 position, u64 from);
+/* The same at the address @to, with @seed for its checksum. */
+int nearpm_unit_put_entry(struct nearpm_unit *unit, const struct nearpm_entry *entry, u64 to,
+			  u32 seed, u64 from);
 
 #endif /* NVDC_MODEL_NEARPM_UNIT_H */

@@ -3,7 +3,7 @@
  * Checkpointing: an undo log that lasts for an epoch and saves each range once.
  * Its first entry saves the count of epochs, so the count moves with the data.
  */
-#include "pool.h"
+#include "gaps.h"
 
 static u64 epoch_offset(const struct call *call)
 {
@@ -22,32 +22,30 @@ static int begin_epoch(struct call *call)
 	return undo_save(call, NEARPM_OP_CHECKPOINT, epoch_offset(call), sizeof(u64));
 }
 
-static bool is_saved(const struct log *log, u64 offset, size_t size)
+static int save(struct call *call, const struct gap *gap)
 {
-	u64 in_page = offset % NEARPM_PAGE;
+	struct log_need need = { 0 };
+	int err;
 
-	return size <= offset_map_get(&log->seen, offset) ||
-	       in_page + size <= offset_map_get(&log->seen, offset - in_page);
+	if (call->log->state == LOG_IDLE)
+		log_measure(call->pool, epoch_offset(call), sizeof(u64), &need);
+	err = log_measure_gaps(call, *gap, &need) ?: log_admit(call->pool, call->log, &need);
+	return err ?: begin_epoch(call) ?: undo_save_gaps(call, NEARPM_OP_CHECKPOINT, *gap);
 }
 
 static int create(struct call *call)
 {
 	struct log *log = call->log;
+	struct gap gap;
 	u64 offset;
 	int err = call_offset(call, &offset) ?: call_join(call, LOG_CHECKPOINT);
 
 	if (err)
 		return err;
-	if (!is_saved(log, offset, call->size)) {
-		err = log_reserve(call->pool, log, offset, call->size, log->tail ? 0 : nearpm_entry_bytes(sizeof(u64))) ?:
-			      offset_map_reserve(&log->seen, 1);
-		if (!err)
-			err = begin_epoch(call) ?:
-				      undo_save(call, NEARPM_OP_CHECKPOINT, offset, call->size);
-		if (err)
-			return err;
-		offset_map_put(&log->seen, offset, call->size);
-	}
+	gap = log_first_gap(log, offset, call->size);
+	err = gap.size ? save(call, &gap) : 0;
+	if (err)
+		return err;
 	call->begun = true;
 	return call->async ? 0 : log_settle(call->pool, log, log->range_count);
 }

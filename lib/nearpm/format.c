@@ -6,6 +6,7 @@
 
 #define POOL_MAGIC "NEARPOOL"
 #define POOL_VERSION 1
+#define HEAP_VERSION 2
 #define POOL_FEATURE_HEAP 1
 
 #define DEFAULT_LOG_COUNT 16
@@ -31,6 +32,11 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "pools are little-endia
 static u32 header_checksum(const struct pool_header *header)
 {
 	return ~pm_crc32c(~0U, header, offsetof(struct pool_header, checksum));
+}
+
+static u32 newest_version(bool is_heap)
+{
+	return is_heap ? HEAP_VERSION : POOL_VERSION;
 }
 
 /* The logs share a quarter of the pool. */
@@ -105,6 +111,7 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 		.log_size = log_size,
 	};
 	geometry->data_offset = nearpm_log_offset(geometry, log_count);
+	pool->version = newest_version(pool->is_heap);
 	pool->layout = layout_of(geometry, shadow_pages);
 	if (size < pool->layout.user + NEARPM_PAGE)
 		return pm_fail(-EINVAL,
@@ -116,10 +123,10 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 
 int format_write(void *base, void *planned_pool)
 {
-	const struct pool *pool = planned_pool;
+	struct pool *pool = planned_pool;
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
 	struct pool_header header = {
-		.version = POOL_VERSION,
+		.version = pool->version,
 		.features = pool->is_heap ? POOL_FEATURE_HEAP : 0,
 		.id = pool->id,
 		.shadow_pages = pool->layout.shadow_pages,
@@ -128,6 +135,8 @@ int format_write(void *base, void *planned_pool)
 
 	for (u32 log = 0; log < geometry->log_count; log++)
 		*(u64 *)((char *)base + nearpm_head_offset(geometry, log)) = nearpm_head_encode(1);
+	if (pool->is_heap)
+		heap_format(pool, base);
 	memcpy(header.magic, POOL_MAGIC, sizeof(header.magic));
 	header.checksum = header_checksum(&header);
 	memcpy(base, &header, sizeof(header));
@@ -147,7 +156,9 @@ int format_read(struct pool *pool, const char *path)
 		return pm_fail(-EUCLEAN, "%s is truncated: it ends inside its header", path);
 	if (header.checksum != header_checksum(&header))
 		return pm_fail(-EUCLEAN, "%s is damaged: its header fails its checksum", path);
-	if (header.version != POOL_VERSION || header.features & ~POOL_FEATURE_HEAP)
+	if (!header.version ||
+	    header.version > newest_version(header.features & POOL_FEATURE_HEAP) ||
+	    header.features & ~POOL_FEATURE_HEAP)
 		return pm_fail(-EPROTONOSUPPORT,
 			       "%s has format version %u, features %#x: it needs a newer libnearpm",
 			       path, header.version, header.features);
@@ -161,6 +172,7 @@ int format_read(struct pool *pool, const char *path)
 			       file_size, header.geometry.size);
 
 	pool->id = header.id;
+	pool->version = header.version;
 	pool->is_heap = header.features & POOL_FEATURE_HEAP;
 	pool->layout = layout_of(&header.geometry, header.shadow_pages);
 	pool->binding.target.geometry = header.geometry;

@@ -7,6 +7,9 @@ static _Thread_local struct {
 	u64 serial;
 	unsigned int depth;
 	struct tx *tx; /* NULL once it has been aborted */
+	nearpm_oid
+		dropped; /* the place of a store that found the log full, and has not been made since */
+	bool heedless; /* another was dropped after that one */
 } current __attribute__((tls_model("initial-exec")));
 
 /* A transaction is gone if its heap has been closed, as in a child of fork(). */
@@ -36,6 +39,7 @@ static int check_running(void)
 }
 
 static pthread_key_t exit_key;
+static int exit_key_error;
 
 static void abort_at_exit(void *unused)
 {
@@ -43,11 +47,13 @@ static void abort_at_exit(void *unused)
 	if (thread_is_in_tx() && current.tx)
 		tx_abort(current.tx);
 	current.depth = 0;
+	/* Another key's destructor may begin a transaction, which must set ours again. */
+	current.serial = 0;
 }
 
 __attribute__((constructor(101))) static void make_exit_key(void)
 {
-	pthread_key_create(&exit_key, abort_at_exit);
+	exit_key_error = pthread_key_create(&exit_key, abort_at_exit);
 }
 
 int nearpm_tx_begin(int pool_id)
@@ -68,12 +74,15 @@ int nearpm_tx_begin(int pool_id)
 		return err;
 	}
 
-	if (!current.serial)
-		pthread_setspecific(exit_key, &current);
+	if (!current.serial && (exit_key_error || pthread_setspecific(exit_key, &current)))
+		return pm_fail(-ENOMEM,
+			       "cannot arrange to abort a transaction when its thread ends");
 	current.tx = tx_claim(heap, true);
 	current.pool_id = pool_id;
 	current.serial = heap->serial;
 	current.depth = 1;
+	current.dropped = 0;
+	current.heedless = false;
 	return 0;
 }
 
@@ -82,6 +91,23 @@ int nearpm_tx_add_range(nearpm_oid oid, size_t size)
 	int err = check_running() ?: heap_check_range(current.tx->heap, oid, size);
 
 	return err ?: tx_add(current.tx, (u32)oid, size);
+}
+
+/*
+ * After ENOSPC a caller may commit what it has, as one does that works in batches. One that
+ * goes on to lose a second store is not looking, and its commit would be half a transaction.
+ */
+int nearpm_tx_prepare_store(nearpm_oid oid, size_t size)
+{
+	int err = nearpm_tx_add_range(oid, size);
+
+	if (err == -ENOSPC) {
+		current.heedless |= current.dropped && current.dropped != oid;
+		current.dropped = oid;
+	} else if (!err && current.dropped == oid) {
+		current.dropped = 0;
+	}
+	return err;
 }
 
 static int alloc(size_t size, nearpm_oid *oid)
@@ -107,9 +133,8 @@ int nearpm_tx_free(nearpm_oid oid)
 
 	if (err || !oid)
 		return err;
-	err = heap_check_range(current.tx->heap, oid, 1);
-	if (!err && (u32)oid == READ_ONCE(current.tx->heap->root))
-		return pm_fail(-EINVAL, "the root object cannot be freed");
+	err = heap_check_range(current.tx->heap, oid, 1) ?:
+		      heap_check_not_root(current.tx->heap, (u32)oid);
 	return err ?: tx_free(current.tx, (u32)oid);
 }
 
@@ -119,7 +144,11 @@ int nearpm_tx_commit(void)
 
 	if (!current.depth || --current.depth || err)
 		return err;
-	return tx_commit(current.tx);
+	if (!current.heedless)
+		return tx_commit(current.tx);
+	return tx_abort(current.tx) ?:
+				      pm_fail(-ECANCELED,
+					      "the transaction was aborted: it went on after a store had failed with ENOSPC");
 }
 
 int nearpm_tx_abort(void)

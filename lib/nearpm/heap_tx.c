@@ -6,10 +6,11 @@
  */
 #include <stdlib.h>
 
+#include "gaps.h"
 #include "heap.h"
 
-/* A range is looked for among this many of the newest blocks, to save logging it. */
-#define NEW_BLOCKS_SEARCHED 8
+/* So few changes are quicker to search than to enter in a map. */
+#define CHANGES_SEARCHED 8
 
 struct tx *tx_claim(struct heap *heap, bool may_wait)
 {
@@ -43,49 +44,37 @@ static struct tx *tx_of(const struct call *call)
 	return &call->pool->heap->txs[call->log->index];
 }
 
-static bool is_covered(const struct tx *tx, u64 offset, size_t size)
+static inline int make_room(struct tx *tx, const struct log_need *need, u64 start, u64 end)
 {
-	for (size_t i = tx->change_count; i && tx->change_count - i < NEW_BLOCKS_SEARCHED; i--) {
-		const struct change *change = &tx->changes[i - 1];
-
-		if (offset - change->block.offset < change->used &&
-		    size <= change->block.offset + change->used - offset)
-			return true;
-	}
-	return size <= offset_map_get(&tx->log->seen, offset);
-}
-
-/* Submits the entry. The log's map then has the range. */
-static int save(struct call *call, u64 offset, size_t size)
-{
-	int err = log_reserve(call->pool, call->log, offset, size, 0) ?:
-			  offset_map_reserve(&call->log->seen, 1);
-
-	if (err)
-		return err;
-	offset_map_put(&call->log->seen, offset, size);
-	return undo_save(call, NEARPM_OP_UNDO_LOG, offset, size);
+	/* A line is kept for a link. */
+	if (tx->log->tail + need->bytes < pool_geometry(tx->heap->pool)->log_size)
+		return log_make_room(tx->log, need->entries);
+	return tx_grow_log(tx, need, start, end);
 }
 
 static int add(struct call *call)
 {
-	u64 offset = (const char *)call->pointer - call->pool->mapping.base;
+	const struct gap *gap = call->source;
+	struct log_need need = { 0 };
+	int err = log_measure_gaps(call, *gap, &need) ?:
+			  make_room(tx_of(call), &need, gap->offset, gap->end);
 
-	return save(call, offset, call->size) ?:
-		       log_settle(call->pool, call->log, call->log->range_count);
+	err = err ?: undo_save_gaps(call, NEARPM_OP_UNDO_LOG, *gap);
+	return err ?: log_settle(call->pool, call->log, call->log->range_count);
 }
 
 int tx_add(struct tx *tx, u64 offset, size_t size)
 {
-	if (is_covered(tx, offset, size))
-		return 0;
-	return run(tx, add,
-		   &(struct call){ .pointer = pool_at(tx->heap->pool, offset), .size = size });
+	struct gap gap = log_first_gap(tx->log, offset, size);
+
+	return gap.size ? run(tx, add, &(struct call){ .source = &gap }) : 0;
 }
 
 static int note_change(struct call *call)
 {
+	static const struct log_need mark = { NEARPM_LINE, 1 };
 	const struct change *change = call->source;
+	const struct block *block = &change->block;
 	struct tx *tx = tx_of(call);
 	int err;
 
@@ -98,55 +87,80 @@ static int note_change(struct call *call)
 		tx->changes = changes;
 		tx->change_room = 2 * tx->change_room + 8;
 	}
-	err = save(call, change->block.mark_offset, change->block.mark_size);
+	err = range_set_reserve(&tx->log->saved, 1) ?:
+						      make_room(tx, &mark, block->mark_offset,
+								block->mark_offset + block->mark_size);
+	err = err ?: undo_save(call, NEARPM_OP_UNDO_LOG, block->mark_offset, block->mark_size);
 	if (err)
 		return err;
 	tx->changes[tx->change_count++] = *change;
-	memset(pool_at(call->pool, change->block.offset), 0, change->used);
+	if (change->used) {
+		range_set_add(&tx->log->saved, block->offset, (u64)block->offset + change->used);
+		memset(pool_at(call->pool, block->offset), 0, change->used);
+	}
 	return 0;
 }
 
 int tx_alloc(struct tx *tx, size_t size, u64 *offset)
 {
+	struct space *space = &tx->heap->space;
 	struct change change = { .used = size };
-	int err = size ? space_reserve(&tx->heap->space, size, &change.block) :
+	int err = size ? space_reserve(space, size, &change.block) :
 			 pm_fail(-EINVAL, "an object cannot have 0 bytes");
 
+	/* A commit may well make room, which is what ENOSPC tells a caller. */
+	if (err == -ENOMEM && tx->log->extent_count && size <= (u64)space->units * SPACE_UNIT)
+		return pm_fail(
+			-ENOSPC,
+			"heap %d has no room for %zu bytes beside this transaction's log; commit sooner",
+			tx->heap->pool->id, size);
 	if (err)
 		return err;
 	err = run(tx, note_change, &(struct call){ .source = &change });
 	if (err)
-		space_release(&tx->heap->space, &change.block);
+		space_release(space, &change.block);
 	*offset = change.block.offset;
 	return err;
 }
 
-static struct change *last_change_of(const struct tx *tx, u64 offset)
+/* Sets @change to NULL if the transaction has neither allocated nor freed that block. */
+static int find_change(struct tx *tx, u64 offset, struct change **change)
 {
-	for (size_t i = tx->change_count; i--;)
-		if (tx->changes[i].block.offset == offset)
-			return &tx->changes[i];
-	return NULL;
+	struct offset_map *map = &tx->change_at;
+	size_t number = tx->change_count;
+
+	if (number <= CHANGES_SEARCHED) {
+		while (number && tx->changes[number - 1].block.offset != offset)
+			number--;
+	} else {
+		int err = offset_map_reserve(map, tx->change_count - map->count);
+
+		if (err)
+			return err;
+		for (size_t i = map->count; i < tx->change_count; i++)
+			offset_map_put(map, tx->changes[i].block.offset, i + 1);
+		number = offset_map_get(map, offset);
+	}
+	*change = number ? &tx->changes[number - 1] : NULL;
+	return 0;
 }
 
 int tx_free(struct tx *tx, u64 offset)
 {
-	struct change change = { 0 };
-	int err = space_find(&tx->heap->space, offset, &change.block);
-	const struct change *earlier = NULL;
+	struct change change = { .freed = true }, *earlier;
+	int err = find_change(tx, offset, &earlier);
 
-	/* A large block that this transaction has allocated has no mark yet. */
-	if (err == -EINVAL || (!err && offset_map_get(&tx->log->seen, change.block.mark_offset)))
-		earlier = last_change_of(tx, offset);
-	if (earlier && !earlier->used)
+	if (err)
+		return err;
+	if (!earlier)
+		return space_find(&tx->heap->space, offset, &change.block) ?:
+			       run(tx, note_change, &(struct call){ .source = &change });
+	if (earlier->freed)
 		return pm_fail(-EINVAL,
 			       "this transaction has already freed the object at offset %#jx",
 			       (uintmax_t)offset);
-	if (earlier)
-		change.block = earlier->block;
-	else if (err)
-		return err;
-	return run(tx, note_change, &(struct call){ .source = &change });
+	earlier->freed = true;
+	return 0;
 }
 
 static int mark_and_commit(struct call *call)
@@ -158,24 +172,28 @@ static int mark_and_commit(struct call *call)
 	err = log_settle(call->pool, call->log, call->log->range_count);
 	for (size_t i = 0; i < tx->change_count && !err; i++) {
 		const struct change *change = &tx->changes[i];
-		u64 mark = change->used ? change->block.mark : 0;
+		const struct block *block = &change->block;
 
-		memcpy(pool_at(call->pool, change->block.mark_offset), &mark,
-		       change->block.mark_size);
-		if (change->used)
-			err = log_add_unlogged(call->pool, call->log, change->block.offset,
-					       change->used);
+		memcpy(pool_at(call->pool, block->mark_offset), &block->mark[!change->freed],
+		       block->mark_size);
+		if (!change->freed)
+			err = log_add_unlogged(call->pool, call->log, block->offset, change->used);
 	}
 	return err ?: transaction_commit(call);
 }
 
-/* A block can be handed out again only once no log can bring it back. */
+/* A block can be handed out again only once no log can bring it back, or lies in it. */
 static int finish(struct tx *tx, int err, bool committed)
 {
 	for (size_t i = 0; i < tx->change_count && !err; i++)
-		if (!tx->changes[i].used == committed)
+		if (committed ? tx->changes[i].freed : tx->changes[i].used)
 			space_release(&tx->heap->space, &tx->changes[i].block);
+	if (tx->log->extent_count && !err)
+		tx_shrink_log(tx);
 	tx->change_count = 0;
+	offset_map_clear(&tx->change_at);
+	/* The log does so itself, unless the pool has failed. */
+	range_set_clear(&tx->log->saved);
 	__atomic_store_n(&tx->claimed, false, __ATOMIC_RELEASE);
 	sem_post(&tx->heap->unclaimed);
 	return err;

@@ -2,16 +2,13 @@
 /* The steps on a log that do not depend on what kind of entries it holds. */
 #include <stdlib.h>
 
-#include "pool.h"
+#include "extent.h"
+#include "gaps.h"
 
-int log_make_room(struct log *log, size_t more_ranges)
+int log_grow_ranges(struct log *log, size_t needed)
 {
-	size_t needed = log->range_count + more_ranges;
-	struct logged_range *ranges;
+	struct logged_range *ranges = reallocarray(log->ranges, 2 * needed, sizeof(*ranges));
 
-	if (needed <= log->range_room)
-		return 0;
-	ranges = reallocarray(log->ranges, 2 * needed, sizeof(*ranges));
 	if (!ranges)
 		return pm_fail(-ENOMEM, "no memory to track %zu logged ranges", needed);
 	log->ranges = ranges;
@@ -19,31 +16,24 @@ int log_make_room(struct log *log, size_t more_ranges)
 	return 0;
 }
 
-int log_reserve(const struct pool *pool, struct log *log, u64 offset, size_t size, u32 extra)
+int log_admit(const struct pool *pool, struct log *log, const struct log_need *need)
 {
 	u32 room = pool_geometry(pool)->log_size - log->tail;
-	size_t pieces = 1, done = 0;
-	u64 needed = extra;
 
-	for (; done < size && needed <= room; pieces++) {
-		u32 piece = pool_piece_size(pool, offset + done, size - done);
-
-		needed += nearpm_entry_bytes(piece);
-		done += piece;
-	}
-	if (needed > room)
+	if (need->bytes > room)
 		return pm_fail(
 			-ENOSPC,
-			"log %u is full: %zu bytes do not fit in the %u left; commit sooner, or create the pool with a larger log_size",
-			log->index, size, room);
-	return log_make_room(log, pieces);
+			"log %u is full: %ju bytes do not fit in the %u left; commit sooner, or create the pool with a larger log_size",
+			log->index, (uintmax_t)need->bytes, room);
+	return log_make_room(log, need->entries);
 }
 
-void log_add_range(struct log *log, u64 offset, u32 size)
+int log_reserve(const struct pool *pool, struct log *log, u64 offset, size_t size, u32 extra)
 {
-	log->ranges[log->range_count++] =
-		(struct logged_range){ offset, size, log->tail, stream_mark(&log->stream) };
-	log->tail += nearpm_entry_bytes(size);
+	struct log_need need = { .bytes = extra };
+
+	log_measure(pool, offset, size, &need);
+	return log_admit(pool, log, &need);
 }
 
 int log_add_unlogged(const struct pool *pool, struct log *log, u64 offset, size_t size)
@@ -61,12 +51,6 @@ int log_add_unlogged(const struct pool *pool, struct log *log, u64 offset, size_
 	return err;
 }
 
-enum route log_route(const struct call *call, u64 bytes)
-{
-	return call->async || bytes >= call->pool->binding.device->options.offload ? ROUTE_UNITS :
-										     ROUTE_CPU;
-}
-
 /* Recovery stops at the first entry that is not whole, so an entry counts only with all before it. */
 int log_settle(const struct pool *pool, struct log *log, size_t count)
 {
@@ -77,9 +61,8 @@ int log_settle(const struct pool *pool, struct log *log, size_t count)
 
 	if (err || end <= log->settled)
 		return err;
-	err = pm_mapping_sync(&pool->mapping,
-			      nearpm_log_offset(pool_geometry(pool), log->index) + log->settled,
-			      end - log->settled);
+	if (pool->mapping.needs_msync)
+		err = log_sync(pool, log, log->settled, end);
 	log->settled = end;
 	return err;
 }
@@ -123,6 +106,13 @@ int log_copy_out(const struct pool *pool, struct log *log, enum route route, boo
 			.position = range->position,
 		};
 
+		/* To a unit, an extent is data like any other. */
+		if (extent_holds(pool, range->position)) {
+			command.opcode = NEARPM_OP_SHADOW_COPY;
+			command.position = 0;
+			command.source =
+				log_place(pool, log, range->position) + sizeof(struct nearpm_entry);
+		}
 		err = device_submit(&pool->binding, &log->stream, &command, route);
 	}
 	return err;
@@ -173,7 +163,17 @@ void log_reset(struct log *log)
 	log->state = LOG_IDLE;
 	log->range_count = 0;
 	log->tail = log->settled = 0;
+	range_set_clear(&log->saved);
 	offset_map_clear(&log->seen);
+}
+
+void log_free(struct log *log)
+{
+	free(log->ranges);
+	free(log->extents);
+	free(log->saved.nodes);
+	free(log->seen.items);
+	free(log->claimed_pages);
 }
 
 int log_wait(const struct pool *pool, struct log *log)

@@ -8,6 +8,7 @@
 
 #include "device.h"
 #include "offset_map.h"
+#include "range_set.h"
 
 struct pool;
 
@@ -42,12 +43,21 @@ struct log {
 	struct logged_range *ranges;
 	size_t range_count;
 	size_t range_room;
-	/* In a checkpoint, the size saved at each offset. In shadow paging, each page's range from 1. */
-	struct offset_map seen;
+	u64 *extents; /* their offsets; see extent.h */
+	u32 extent_count;
+	u32 extent_room;
+	struct range_set saved; /* what a checkpoint or a heap's transaction need not save again */
+	struct offset_map seen; /* in shadow paging, each page's range from 1 */
 	u32 *claimed_pages; /* by number; no other log may shadow them */
 	size_t claimed_count;
 	struct stream stream;
 } __attribute__((aligned(NEARPM_LINE)));
+
+/* What some ranges would take in a log. */
+struct log_need {
+	u64 bytes;
+	size_t entries;
+};
 
 /* A call of the API, with its pool and log found. */
 struct call {
@@ -72,13 +82,29 @@ int call_join(struct call *call, enum log_state kind);
 int call_offset(const struct call *call, u64 *offset);
 
 /* log.c */
-int log_make_room(struct log *log, size_t more_ranges);
-/* Checks that the entries for a range fit, with @extra bytes, and makes room to track them. */
+int log_grow_ranges(struct log *log, size_t needed);
+
+static inline int log_make_room(struct log *log, size_t more_ranges)
+{
+	size_t needed = log->range_count + more_ranges;
+
+	return needed <= log->range_room ? 0 : log_grow_ranges(log, needed);
+}
+
+/* Checks that the entries fit in the log's own place, and makes room to track them. */
+int log_admit(const struct pool *pool, struct log *log, const struct log_need *need);
+/* The same for a range, with @extra bytes. */
 int log_reserve(const struct pool *pool, struct log *log, u64 offset, size_t size, u32 extra);
-void log_add_range(struct log *log, u64 offset, u32 size);
+
+static inline void log_add_range(struct log *log, u64 offset, u32 size)
+{
+	log->ranges[log->range_count++] =
+		(struct logged_range){ offset, size, log->tail, stream_mark(&log->stream) };
+	log->tail += nearpm_entry_bytes(size);
+}
+
 /* For a commit to flush. It has no entry, so the transaction can no longer be rolled back here. */
 int log_add_unlogged(const struct pool *pool, struct log *log, u64 offset, size_t size);
-enum route log_route(const struct call *call, u64 bytes);
 /* Waits until the first @count ranges have their entries durable, or their shadows made. */
 int log_settle(const struct pool *pool, struct log *log, size_t count);
 /* Submits a flush of each range. */
@@ -92,6 +118,7 @@ int log_close(const struct pool *pool, struct log *log, enum route route);
 /* Waits for all that was submitted. A closing log is then idle. */
 int log_wait(const struct pool *pool, struct log *log);
 void log_reset(struct log *log);
+void log_free(struct log *log);
 
 /* undo.c */
 int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size);

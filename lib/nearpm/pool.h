@@ -30,6 +30,7 @@ struct pool {
 	bool failed; /* a log may differ from its copy, until the next open */
 	struct pm_mapping mapping;
 	struct binding binding;
+	u32 version; /* of its format */
 	struct pool_layout layout;
 	bool is_heap;
 	struct heap *heap; /* once it has started */
@@ -53,6 +54,12 @@ static inline void *pool_at(const struct pool *pool, u64 offset)
 static inline u32 pool_piece_size(const struct pool *pool, u64 offset, u64 size)
 {
 	return nearpm_piece_size(&pool->binding.device->options.setup, offset, size);
+}
+
+static inline enum route log_route(const struct call *call, u64 bytes)
+{
+	return call->async || bytes >= call->pool->binding.device->options.offload ? ROUTE_UNITS :
+										     ROUTE_CPU;
 }
 
 static inline int pool_not_open(int pool_id)

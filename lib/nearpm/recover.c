@@ -6,23 +6,29 @@
 #include "common/crc32c.h"
 #include "common/error.h"
 #include "common/persist.h"
-#include "pool.h"
+#include "extent.h"
+#include "heap.h"
 
 static const char *log_bytes(const struct pool *pool, const struct log *log, u32 position)
 {
-	return pool->mapping.base + nearpm_log_offset(pool_geometry(pool), log->index) + position;
+	return pool_at(pool, log_place(pool, log, position));
+}
+
+/* Of the log's own place, and of the extents that have been found. */
+static u32 log_end(const struct pool *pool, const struct log *log)
+{
+	return pool_geometry(pool)->log_size + log->extent_count * EXTENT_BYTES;
 }
 
 static bool checksum_matches(const struct pool *pool, const struct log *log, u32 position,
 			     const struct nearpm_entry *entry)
 {
-	const struct nearpm_geometry *geometry = pool_geometry(pool);
 	const char *stored = log_bytes(pool, log, position);
-	u32 crc = nearpm_entry_seed(geometry, log->index, position);
+	u32 crc = log_seed(pool, log, position);
 	u32 covered;
 
 	if (entry->size > NEARPM_COMMAND_MAX_BYTES ||
-	    nearpm_entry_bytes(entry->size) > geometry->log_size - position)
+	    nearpm_entry_bytes(entry->size) > log_end(pool, log) - position)
 		return false;
 	covered = nearpm_entry_bytes(entry->size) - sizeof(crc);
 	crc = pm_crc32c(crc, entry, sizeof(*entry));
@@ -49,22 +55,70 @@ static bool was_in_use(const struct pool *pool, const struct log *log)
 	return checksum_matches(pool, log, 0, &first);
 }
 
+/* Whether the line at @position may be a link, and one more extent follow it. */
+static bool can_link(const struct pool *pool, const struct log *log, u32 position)
+{
+	return pool->heap && position == log_end(pool, log) - NEARPM_LINE &&
+	       log->extent_count < pool->heap->space.units && extents_possible(pool, log);
+}
+
+static bool is_link(const struct pool *pool, const struct log *log, u32 position,
+		    const struct nearpm_entry *entry)
+{
+	return entry->type == NEARPM_ENTRY_LINK && !entry->size && can_link(pool, log, position) &&
+	       space_is_unit(&pool->heap->space, entry->offset);
+}
+
+static int add_extent(struct log *log, u64 offset)
+{
+	int err = extents_make_room(log, 1);
+
+	if (!err)
+		log->extents[log->extent_count++] = offset;
+	return err;
+}
+
+/* Where a link may have been lost, tries each unit for the entry that would come next. */
+static int find_lost_extent(const struct pool *pool, struct log *log)
+{
+	const struct space *space = &pool->heap->space;
+	struct nearpm_entry entry;
+
+	for (u32 unit = 0; unit < space->units; unit++) {
+		int err = add_extent(log, space_unit_offset(space, unit));
+
+		if (err || read_live_entry(pool, log, log->tail + NEARPM_LINE, &entry))
+			return err;
+		log->extent_count--;
+	}
+	return 0;
+}
+
 /*
  * A log ends at its first bad entry. If a crash tore that entry, its range was
  * still untouched. But if a later entry vouches that it had been durable, it
  * was damaged afterwards, and undoing only the rest would leave wrong data.
  */
-static bool ends_in_damage(const struct pool *pool, const struct log *log)
+static int check_end(const struct pool *pool, struct log *log, const char *path)
 {
 	struct nearpm_entry entry;
+	int err;
 
 	if (!was_in_use(pool, log))
-		return false;
-	for (u32 at = log->tail + NEARPM_LINE; at < pool_geometry(pool)->log_size;
-	     at += NEARPM_LINE)
-		if (read_live_entry(pool, log, at, &entry) && entry.settled > log->tail)
-			return true;
-	return false;
+		return 0;
+	err = can_link(pool, log, log->tail) ? find_lost_extent(pool, log) : 0;
+	for (u32 at = log->tail + NEARPM_LINE; at < log_end(pool, log) && !err; at += NEARPM_LINE) {
+		if (!read_live_entry(pool, log, at, &entry))
+			continue;
+		if (entry.settled > log->tail)
+			return pm_fail(
+				-EUCLEAN,
+				"%s is damaged: the entry at byte %u of log %u fails its checksum",
+				path, log->tail, log->index);
+		if (is_link(pool, log, at, &entry))
+			err = add_extent(log, entry.offset);
+	}
+	return err;
 }
 
 /* The state that @entry leaves a log in, or LOG_IDLE if it cannot follow in @state. */
@@ -85,6 +139,21 @@ static enum log_state state_after(const struct pool *pool, enum log_state state,
 	return state == LOG_IDLE || state == kind ? kind : LOG_IDLE;
 }
 
+/* A rollback would write over entries that it has yet to apply. */
+static int check_extents(struct log *log, const char *path)
+{
+	int err = range_set_reserve(&log->saved, log->extent_count);
+
+	for (u32 i = 0; i < log->extent_count && !err; i++)
+		range_set_add(&log->saved, log->extents[i], log->extents[i] + EXTENT_BYTES);
+	for (const struct logged_range *range = log->ranges;
+	     range < log->ranges + log->range_count && !err; range++)
+		if (range_set_overlaps(&log->saved, range->offset, range->offset + range->size))
+			err = pm_fail(-EUCLEAN, "%s is damaged: log %u has saved a part of itself",
+				      path, log->index);
+	return err;
+}
+
 static int read_log(const struct pool *pool, struct log *log, const char *path)
 {
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
@@ -97,12 +166,14 @@ static int read_log(const struct pool *pool, struct log *log, const char *path)
 		return pm_fail(-EUCLEAN, "%s is damaged: the head of log %u fails its check", path,
 			       log->index);
 
-	while (log->tail < geometry->log_size && read_live_entry(pool, log, log->tail, &entry)) {
-		int err = log_make_room(log, 1);
+	while (log->tail < log_end(pool, log) && read_live_entry(pool, log, log->tail, &entry)) {
+		bool links = log->state == LOG_UNDO && is_link(pool, log, log->tail, &entry);
+		int err = links ? add_extent(log, entry.offset) : log_make_room(log, 1);
 
 		if (err)
 			return err;
-		log->state = state_after(pool, log->state, &entry);
+		if (!links)
+			log->state = state_after(pool, log->state, &entry);
 		if (log->state == LOG_IDLE)
 			return pm_fail(-EUCLEAN,
 				       "%s is damaged: log %u has an impossible entry at byte %u",
@@ -112,22 +183,21 @@ static int read_log(const struct pool *pool, struct log *log, const char *path)
 		else
 			log->tail += nearpm_entry_bytes(0);
 	}
-	if (ends_in_damage(pool, log))
-		return pm_fail(-EUCLEAN,
-			       "%s is damaged: the entry at byte %u of log %u fails its checksum",
-			       path, log->tail, log->index);
-	return 0;
+	return (log->extent_count ? check_extents(log, path) : 0) ?: check_end(pool, log, path);
 }
 
 static int make_log_durable(const struct pool *pool, const struct log *log)
 {
 	u64 head = nearpm_head_offset(pool_geometry(pool), log->index);
-	u64 entries = nearpm_log_offset(pool_geometry(pool), log->index);
 
 	pm_flush(pool_at(pool, head), NEARPM_LINE);
-	pm_flush(pool_at(pool, entries), log->tail);
+	for (u32 at = 0, end; at < log->tail; at = end) {
+		end = min_t(u32, log->tail, extent_link_position(pool, at) + NEARPM_LINE);
+		pm_flush(log_bytes(pool, log, at), end - at);
+	}
 	pm_drain();
-	return pm_mapping_sync(&pool->mapping, head, entries + log->tail - head);
+	return pm_mapping_sync(&pool->mapping, head, NEARPM_LINE) ?:
+								    log_sync(pool, log, 0, log->tail);
 }
 
 /* Even a log that looks empty is deleted: whole entries may lie behind a torn one. */
@@ -145,6 +215,7 @@ static int recover_log(struct pool *pool, struct log *log)
 		err = log_copy_out(pool, log, ROUTE_CPU, log->state != LOG_APPLIED) ?:
 			      log_close(pool, log, ROUTE_CPU);
 	log_reset(log);
+	log->extent_count = 0;
 	return err ?: device_finish(&pool->binding, &log->stream);
 }
 

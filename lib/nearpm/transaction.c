@@ -83,6 +83,14 @@ int nearpm_wait(int pool_id, int thread_id)
 	return call_run(pool_id, thread_id, wait_for_all, &(struct call){ 0 });
 }
 
+/* The ring holds no more than its slots, so this is true of all but the newest ranges. */
+static bool has_left_ring(const struct call *call, const struct logged_range *range)
+{
+	return range->mark + call->pool->binding.device->queue.slot_count <=
+	       stream_mark(&call->log->stream);
+}
+
+/* Settling the ranges that have left the ring waits for no unit, and bounds the search. */
 static int wait_for_range(struct call *call)
 {
 	struct log *log = call->log;
@@ -94,10 +102,13 @@ static int wait_for_range(struct call *call)
 
 	call->begun = true;
 	for (size_t count = log->range_count;
-	     count && log->ranges[count - 1].position >= log->settled; count--)
-		if (nearpm_ranges_overlap(offset, call->size, log->ranges[count - 1].offset,
-					  log->ranges[count - 1].size))
+	     count && log->ranges[count - 1].position >= log->settled; count--) {
+		const struct logged_range *range = &log->ranges[count - 1];
+
+		if (has_left_ring(call, range) ||
+		    nearpm_ranges_overlap(offset, call->size, range->offset, range->size))
 			return log_settle(call->pool, log, count);
+	}
 	return 0;
 }
 

@@ -4,7 +4,7 @@
  * before the caller can store to its range, and the ranges are durable before
  * their log is deleted. The deletion is the commit point.
  */
-#include "pool.h"
+#include "extent.h"
 
 int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size)
 {
@@ -23,8 +23,14 @@ int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t s
 			.generation = log->generation,
 			.settled = log->settled,
 		};
-		int err = device_submit(&call->pool->binding, &log->stream, &command, route);
+		int err = 0;
 
+		if (log->extent_count)
+			command.size = extent_fit(call->pool, log, command.size);
+		if (extent_holds(call->pool, log->tail))
+			extent_save(call->pool, log, offset, command.size);
+		else
+			err = device_submit(&call->pool->binding, &log->stream, &command, route);
 		if (err)
 			return err;
 		log_add_range(log, offset, command.size);

@@ -44,6 +44,8 @@ test_heap_survives_power_cuts() {
 	for device in cpu embedded,devices=2,offload=0; do
 		NEARPM_DEVICE=$device nearpm-explore --images $((2 * IMAGES)) --setup 'heap-work 0 setup' \
 			--workload 'heap-work 60 run' --check 'heap-work 0 check'
+		NEARPM_DEVICE=$device nearpm-explore --images "$IMAGES" --setup 'heap-work 0 setup grow' \
+			--workload 'heap-work 6 run grow' --check 'heap-work 0 check grow'
 	done
 }
 

@@ -37,6 +37,19 @@ test_a_heap_shows_its_objects() {
 	pool info heap --json | jq -e '.kind == "heap" and .objects > 1 and .used < .data_size'
 }
 
+test_a_heap_with_a_damaged_record_is_refused() {
+	local at root=16384
+
+	xz -dc "$NVDC_ROOT/tests/lib/samples/heap-v2.xz" >heap
+	assert_eq "$(pool check heap --json | jq -c '[.passed, .to_roll_back]')" '[true,1]'
+	# The root's offset, its size, and the word of the last unit, which is free.
+	for at in $((root + 1)) $((root + 8)) $((root + 64 + 8 * 109)); do
+		cp heap damaged
+		printf x | dd of=damaged bs=1 seek=$at conv=notrunc status=none
+		refuses 'heap 2 is damaged' damaged
+	done
+}
+
 test_bad_files_are_refused_by_name() {
 	bank bank init
 	head -c 1M bank >short

@@ -95,4 +95,59 @@ static inline int shelf_check(nearpm_oid shelf, struct shelf_copy *copy)
 	return objects;
 }
 
+/* A shelf with a ledger, which transactions rewrite in pieces that overlap. It outgrows a small log. */
+#define LEDGER_WORDS 4500
+
+struct office {
+	struct shelf shelf;
+	uint64_t ledger[LEDGER_WORDS];
+};
+
+/* Gives every word the value of @count. */
+static inline int ledger_update(nearpm_oid office, uint64_t count)
+{
+	struct office *direct = nearpm_direct(office);
+	uint64_t state = count * 0x9e3779b97f4a7c15ULL;
+
+	for (int left = 3; left >= 0; left--) {
+		size_t first = left ? workload_random(&state) % LEDGER_WORDS : 0;
+		size_t words = LEDGER_WORDS - first;
+		int err;
+
+		words = left ? workload_random(&state) % words : words;
+		err = nearpm_tx_add_range(office + offsetof(struct office, ledger[first]),
+					  8 * words);
+		if (err)
+			return err;
+		while (words--)
+			direct->ledger[first + words] = count + left;
+	}
+	return 0;
+}
+
+static inline bool ledger_holds(nearpm_oid office, uint64_t count)
+{
+	const uint64_t *ledger = nearpm_load(struct office, office, ledger);
+
+	return ledger[0] == count && !memcmp(ledger, ledger + 1, 8 * (LEDGER_WORDS - 1));
+}
+
+/* One transaction in three is aborted first. */
+static inline int office_transact(nearpm_oid office, struct shelf_copy *copy)
+{
+	int pool = office >> 32, err = 0;
+
+	if (copy->count % 3 == 2)
+		err = nearpm_tx_begin(pool) ?: ledger_update(office, 0) ?: nearpm_tx_abort();
+	err = err ?: nearpm_tx_begin(pool) ?: ledger_update(office, copy->count + 1);
+	return err ?: shelf_update(office, copy) ?: nearpm_tx_commit();
+}
+
+static inline int office_check(nearpm_oid office, struct shelf_copy *copy)
+{
+	int objects = shelf_check(office, copy);
+
+	return ledger_holds(office, copy->count) ? objects : -1;
+}
+
 #endif /* TESTS_HEAP_WORK_H */

@@ -2,30 +2,9 @@
 /* Heaps: objects, transactions and translation. */
 #include <pthread.h>
 #include <stdio.h>
+#include <unistd.h>
 
-#include "fixture.h"
-#include "heap_work.h"
-
-#define assert_no_object(call, words)                                               \
-	ck_assert_msg(!(call) && strstr(nearpm_errormsg(), words), "%s: %s", #call, \
-		      nearpm_errormsg())
-
-static int create_heap(const char *path, size_t size, unsigned int logs, int id)
-{
-	const struct nearpm_pool_opts opts = { sizeof(opts), .log_count = logs, .id = id };
-	int heap = nearpm_heap_create(path, size, &opts);
-
-	assert_ok(heap);
-	return heap;
-}
-
-static uint64_t objects_in(int heap)
-{
-	struct nearpm_heap_info info = { .struct_size = sizeof(info) };
-
-	assert_ok(nearpm_heap_get_info(heap, &info));
-	return info.objects;
-}
+#include "heap_fixture.h"
 
 static struct shelf *shelf_of(int heap)
 {
@@ -244,25 +223,63 @@ START_TEST(polb_matches_a_plain_lru)
 }
 END_TEST
 
-/* Its root is a shelf that has had 30 transactions of seed 1, and all of the next but the commit. */
-START_TEST(version_1_sample_recovers)
+static pthread_key_t late_key;
+
+static void store_and_stay_open(void *shelf)
 {
-	struct shelf_copy copy = { .seed = 1 };
-	size_t size;
-	char *packed = read_sample("heap-v1.xz", &size);
+	nearpm_oid oid = *(nearpm_oid *)shelf;
+
+	assert_ok(nearpm_tx_begin(oid >> 32) ?: nearpm_tx_begin(oid >> 32));
+	assert_ok(nearpm_tx_store(struct shelf, oid, count, 1));
+	/* More than the log holds. */
+	for (int i = 0; i < 300; i++)
+		ck_assert(nearpm_tx_alloc(8));
+}
+
+enum {
+	RETURNS,
+	EXITS,
+	IS_CANCELLED,
+	RETURNS_CANCELLED,
+	BEGINS_IN_A_DESTRUCTOR,
+	ENDINGS
+};
+
+static int ending;
+
+static void *end_in_mid_transaction(void *shelf)
+{
+	store_and_stay_open(shelf);
+	if (ending == EXITS)
+		pthread_exit(NULL);
+	if (ending == IS_CANCELLED || ending == RETURNS_CANCELLED)
+		pthread_cancel(pthread_self());
+	if (ending == IS_CANCELLED)
+		pause();
+	if (ending == BEGINS_IN_A_DESTRUCTOR)
+		pthread_setspecific(late_key, shelf);
+	return NULL;
+}
+
+START_TEST(a_thread_that_ends_aborts_its_transaction)
+{
+	nearpm_oid shelf;
+	pthread_t thread;
 	int heap;
 
-	write_file(POOL ".xz", packed, size);
-	free(packed);
-	ck_assert_int_eq(system("xz --decompress " POOL ".xz"), 0);
-	heap = nearpm_pool_open(POOL);
-	assert_ok(heap);
-	ck_assert_int_eq(shelf_check(nearpm_root(heap, 0), &copy) + 1, objects_in(heap));
-	ck_assert(copy.count == 30 && info_of(heap).rolled_back == 1);
+	setenv("PMEM_IS_PMEM_FORCE", "0", 1);
+	assert_ok(NearPM_init_device(devices[_i % DEVICE_COUNT]));
+	ending = _i / DEVICE_COUNT;
+	heap = create_growing_heap(1 << 20, 1);
+	shelf = nearpm_root(heap, sizeof(struct shelf));
+	ck_assert_int_eq(pthread_key_create(&late_key, store_and_stay_open), 0);
+	ck_assert_int_eq(pthread_create(&thread, NULL, end_in_mid_transaction, &shelf), 0);
+	pthread_join(thread, NULL);
 
-	/* The word of the first unit. */
-	((char *)nearpm_pool_data(heap, NULL))[65] ^= 2;
-	assert_fails(nearpm_alloc(reopen_pool(heap), &copy.seed, 1), EUCLEAN, "damaged");
+	ck_assert(!shelf_of(heap)->count && objects_in(heap) == 1);
+	assert_ok(nearpm_tx_begin(heap) ?: nearpm_tx_store(struct shelf, shelf, count, 42));
+	assert_ok(nearpm_tx_commit());
+	ck_assert_uint_eq(shelf_of(reopen_pool(heap))->count, 42);
 }
 END_TEST
 
@@ -275,5 +292,6 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, mistakes_are_named, 0, 2);
 	tcase_add_test(tests, references_between_heaps_outlast_their_addresses);
 	tcase_add_loop_test(tests, polb_matches_a_plain_lru, 0, 8);
-	tcase_add_test(tests, version_1_sample_recovers);
+	tcase_add_loop_test(tests, a_thread_that_ends_aborts_its_transaction, 0,
+			    ENDINGS * DEVICE_COUNT);
 }

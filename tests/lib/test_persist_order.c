@@ -8,12 +8,12 @@
  * invariants of partitioned persist ordering. Units run late, in a seeded order.
  */
 #include "common/persist.h"
-#include "fixture.h"
-#include "workload.h"
+#include "heap_fixture.h"
 
 #define SMALL_LOG 16384
 #define REGION 8192
 #define IMAGE_SIZE (LOGS_OFFSET + SMALL_LOG + 2 * REGION + 4096)
+#define HEAP_IMAGE_SIZE (132 << 10)
 #define TRANSACTIONS 12
 #define MAX_IMAGES 2000
 #define MAX_FLUSHES 64
@@ -23,12 +23,13 @@ static const char *const stepped[] = { "cpu", "embedded,schedule=1",
 				       "embedded,schedule=3,devices=2,offload=0,sync=polled" };
 
 struct image {
-	char bytes[IMAGE_SIZE];
+	char bytes[HEAP_IMAGE_SIZE];
 	uint64_t committed;
 };
 
 static const char *watched;
-static char durable[IMAGE_SIZE];
+static size_t watched_size = IMAGE_SIZE;
+static char durable[HEAP_IMAGE_SIZE];
 static bool by_msync; /* the pool is in the page cache, where a flush achieves nothing */
 static struct image *images;
 static unsigned int image_count;
@@ -49,7 +50,7 @@ static void keep_image(void)
 
 	ck_assert_uint_le(image_count, MAX_IMAGES);
 	image->committed = committed;
-	for (size_t at = 0; at < IMAGE_SIZE; at += 8) {
+	for (size_t at = 0; at < watched_size; at += 8) {
 		bool arrived = workload_random(&random_state) % 4 < new_in_four;
 
 		memcpy(image->bytes + at, (arrived ? watched : durable) + at, 8);
@@ -168,6 +169,43 @@ START_TEST(every_power_cut_recovers)
 }
 END_TEST
 
+/* A ledger takes three of the heap's seven units, and its log three more. */
+START_TEST(every_power_cut_of_a_grown_log_recovers)
+{
+	nearpm_oid office;
+	int heap;
+
+	by_msync = _i % 2;
+	setenv("PMEM_IS_PMEM_FORCE", by_msync ? "0" : "1", 1);
+	random_state = _i;
+	images = calloc(MAX_IMAGES, sizeof(*images));
+	assert_ok(NearPM_init_device(stepped[_i / 2]));
+	heap = create_growing_heap(watched_size = HEAP_IMAGE_SIZE, 1);
+	office = nearpm_root(heap, sizeof(struct office));
+	watched = (char *)nearpm_direct(office) - (uint32_t)office;
+	memcpy(durable, watched, watched_size);
+	for (; committed < 2; committed++) {
+		assert_ok(nearpm_tx_begin(heap) ?: ledger_update(office, 7) ?: nearpm_tx_abort());
+		assert_ok(nearpm_tx_begin(heap) ?: ledger_update(office, committed + 1));
+		assert_ok(nearpm_tx_commit());
+	}
+	keep_image();
+	watched = NULL;
+
+	ck_assert_uint_gt(image_count, 20);
+	for (const struct image *image = images; image < images + image_count; image++) {
+		assert_ok(nearpm_pool_close(heap));
+		write_file(POOL, image->bytes, watched_size);
+		assert_ok(nearpm_pool_open(POOL));
+		ck_assert_msg(ledger_holds(office, image->committed) ||
+				      ledger_holds(office, image->committed + 1),
+			      "image %td is wrong after recovery", image - images);
+		ck_assert_uint_eq(objects_in(heap), 1);
+	}
+	free(images);
+}
+END_TEST
+
 START_TEST(transaction_costs_one_fence_a_range_and_two_more)
 {
 	const unsigned int ranges = _i;
@@ -206,6 +244,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
 	tcase_add_loop_test(tests, every_power_cut_recovers, 0, 2 * MECHANISMS * DEVICE_COUNT);
+	tcase_add_loop_test(tests, every_power_cut_of_a_grown_log_recovers, 0, 2 * DEVICE_COUNT);
 	tcase_add_loop_test(tests, transaction_costs_one_fence_a_range_and_two_more, 1, 5);
 	tcase_add_loop_test(tests, failed_sync_stops_the_pool_until_it_is_reopened, 0,
 			    DEVICE_COUNT);
