@@ -14,11 +14,8 @@ static void pool_free(struct pool *pool)
 {
 	if (pool->heap)
 		heap_free(pool->heap);
-	for (u32 i = 0; pool->logs && i < pool_geometry(pool)->log_count; i++) {
-		free(pool->logs[i].ranges);
-		free(pool->logs[i].seen.items);
-		free(pool->logs[i].claimed_pages);
-	}
+	for (u32 i = 0; pool->logs && i < pool_geometry(pool)->log_count; i++)
+		log_free(&pool->logs[i]);
 	free(pool->shadowed);
 	free(pool->logs);
 	free(pool);
