@@ -56,10 +56,11 @@ static struct run_summary sum_pair(const struct run_summary *pair, u32 width)
 {
 	u32 longest = max_t(u32, pair[0].longest, pair[1].longest);
 
+	longest = max_t(u32, longest, pair[0].at_end + pair[1].at_start);
 	return (struct run_summary){
 		pair[0].at_start + (pair[0].at_start == width ? pair[1].at_start : 0),
 		pair[1].at_end + (pair[1].at_end == width ? pair[0].at_end : 0),
-		max_t(u32, longest, pair[0].at_end + pair[1].at_start),
+		longest,
 	};
 }
 
