@@ -84,13 +84,7 @@ int extents_make_room(struct log *log, u32 more)
 static void write_entry(const struct pool *pool, struct log *log, enum nearpm_entry_type type,
 			u64 offset, u32 size)
 {
-	const struct nearpm_entry entry = {
-		.generation = log->generation,
-		.offset = offset,
-		.size = size,
-		.settled = log->settled,
-		.type = type,
-	};
+	const struct nearpm_entry entry = log_next_entry(log, type, offset, size);
 	u64 base = pool->binding.target.base;
 	struct nearpm_unit unit;
 

@@ -96,6 +96,19 @@ int log_admit(const struct pool *pool, struct log *log, const struct log_need *n
 /* The same for a range, with @extra bytes. */
 int log_reserve(const struct pool *pool, struct log *log, u64 offset, size_t size, u32 extra);
 
+/* The header of an entry that the calling thread writes at the tail. */
+static inline struct nearpm_entry log_next_entry(const struct log *log, enum nearpm_entry_type type,
+						 u64 offset, u32 size)
+{
+	return (struct nearpm_entry){
+		.generation = log->generation,
+		.offset = offset,
+		.size = size,
+		.settled = log->settled,
+		.type = type,
+	};
+}
+
 static inline void log_add_range(struct log *log, u64 offset, u32 size)
 {
 	log->ranges[log->range_count++] =

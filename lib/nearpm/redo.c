@@ -11,13 +11,7 @@
 static int write_entry(const struct pool *pool, struct log *log, enum nearpm_entry_type type,
 		       u64 offset, const void *bytes, u32 size)
 {
-	const struct nearpm_entry entry = {
-		.generation = log->generation,
-		.offset = offset,
-		.size = size,
-		.settled = log->settled,
-		.type = type,
-	};
+	const struct nearpm_entry entry = log_next_entry(log, type, offset, size);
 
 	return device_write_entry(&pool->binding, &log->stream, &entry, log->index, log->tail,
 				  bytes);
