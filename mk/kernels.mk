@@ -10,3 +10,4 @@ endif
 test-kernels: export EVERY_KERNEL := 1
 test-kernels:
 	$(call run_tests,vm demo software opencl kernels,all guest-suites vm-kernels,guest)
+	$(Q)NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm --kernel 6.12-rt --no-load -- tests/guest/realtime.sh </dev/null

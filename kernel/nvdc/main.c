@@ -127,6 +127,12 @@ static int __init nvdc_init(void)
 	const struct nvdc_config *config = &nvdc_device.config;
 	int err;
 
+	/* There the probes could not take their locks, nor a flush wait for reports of dirty pages. */
+	if (IS_ENABLED(CONFIG_PREEMPT_RT))
+		return nvdc_refuse(
+			-EOPNOTSUPP,
+			"this is a PREEMPT_RT kernel, on which eviction would be unsafe; boot one without it");
+
 	err = nvdc_config_parse(&nvdc_device.config) ?:
 		      nvdc_region_map(&nvdc_device.region, config->memmap_start,
 				      config->memmap_size);

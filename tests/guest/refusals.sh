@@ -16,6 +16,7 @@ declare -A INSMOD_SAYS=(
 	[ECANCELED]='Operation canceled'
 	[EPROTONOSUPPORT]='Protocol not supported'
 	[EMEDIUMTYPE]='Wrong medium type'
+	[EOPNOTSUPP]='Operation not supported'
 )
 
 # assert_one_line REGEX: all that nvdc has logged since the last call.

@@ -112,6 +112,11 @@ struct finding check_fs_dax(void)
 		return problem(
 			"boot your distribution's generic kernel, or build one with CONFIG_FS_DAX=y",
 			"Linux %s was built without FS_DAX", release);
+	if (config ? !!strstr(config, "CONFIG_PREEMPT_RT=y") :
+		     file_has("/proc/version", "PREEMPT_RT"))
+		return problem("boot your distribution's generic kernel",
+			       "Linux %s is a PREEMPT_RT kernel, on which nvdc does not load",
+			       release);
 	return all_is_well("the kernel has FS_DAX");
 }
 

@@ -8,7 +8,7 @@ readonly BOOT_MODULES=(virtio_pci virtio_console 9pnet_virtio 9p overlay)
 # Sets kernel_image, kernel_headers, kernel_release, and kernel_root, the folder above
 # lib/modules.
 find_kernel() {
-	if [[ $kernel =~ ^([0-9]+\.[0-9]+|backports)$ ]]; then
+	if [[ $kernel =~ ^([0-9]+\.[0-9]+(-rt)?|backports)$ ]]; then
 		kernel=$("$VM_DIR/fetch-kernel" "$kernel") || exit "$EXIT_SETUP"
 	fi
 	if [[ -f $kernel/vmlinux && -d $kernel/headers ]]; then
