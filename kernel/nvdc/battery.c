@@ -8,6 +8,7 @@
  * leaves either a pair that can be saved again, or media that needs nothing.
  */
 #include <linux/random.h>
+#include <linux/workqueue.h>
 
 #include "battery.h"
 #include "buffer.h"
@@ -183,11 +184,38 @@ static int mark_whole(struct nvdc_battery *battery, bool unsafe)
 	return err;
 }
 
-static int save(struct nvdc_battery *battery, const struct nvdc_charge *charge, struct tally *tally)
+struct saving {
+	struct work_struct work;
+	struct nvdc_battery *battery;
+	const struct nvdc_charge *charge;
+	struct tally *tally;
+	int error;
+};
+
+static void save_in_worker(struct work_struct *work)
 {
+	struct saving *saving = container_of(work, struct saving, work);
+	struct nvdc_battery *battery = saving->battery;
+
 	/* Takes any earlier write error off the file: the buffer has those writes. */
 	nvdc_store_sync(&battery->backing.store);
-	return write_unsaved(battery, charge, tally) ?: mark_whole(battery, tally->lost);
+	saving->error = write_unsaved(battery, saving->charge, saving->tally) ?:
+				mark_whole(battery, saving->tally->lost);
+}
+
+/* In the caller, a fatal signal or a limit on file sizes would fail the writes. */
+static int save(struct nvdc_battery *battery, const struct nvdc_charge *charge, struct tally *tally)
+{
+	struct saving saving = { .battery = battery, .charge = charge, .tally = tally };
+
+	INIT_WORK_ONSTACK(&saving.work, save_in_worker);
+	queue_work(system_long_wq, &saving.work);
+	/* A large cache takes minutes, which flush_work() alone would report as a hang. */
+	while (work_busy(&saving.work))
+		schedule_timeout_idle(1);
+	flush_work(&saving.work);
+	destroy_work_on_stack(&saving.work);
+	return saving.error;
 }
 
 static int recover(struct nvdc_battery *battery)
