@@ -18,6 +18,7 @@
 #include <linux/dax.h>
 #include <linux/fs.h>
 #include <linux/fsnotify_backend.h>
+#include <linux/iomap.h>
 #include <linux/mm.h>
 #include <linux/mount.h>
 #include <linux/pagemap.h>
@@ -81,6 +82,16 @@ static inline struct gendisk *compat_alloc_dax_disk(int node, unsigned int max_z
 	blk_queue_max_discard_sectors(disk->queue, max_zero_sectors);
 	blk_queue_max_write_zeroes_sectors(disk->queue, max_zero_sectors);
 	return disk;
+#endif
+}
+
+/* Grows whenever the current task submits direct I/O, if the kernel keeps such accounts. */
+static inline u64 compat_task_io_bytes(void)
+{
+#ifdef CONFIG_TASK_IO_ACCOUNTING
+	return current->ioac.read_bytes + current->ioac.write_bytes;
+#else
+	return 0;
 #endif
 }
 
@@ -150,6 +161,18 @@ static inline unsigned long compat_dax_entry_pfn(void *entry)
 static inline void *compat_dax_empty_entry(void)
 {
 	return xa_mk_value(8);
+}
+
+/* Before 6.2, dedupe compares each extent of one file with the start of the other. */
+#define COMPAT_DAX_COMPARES_IN_STEP (LINUX_VERSION_CODE >= KERNEL_VERSION(6, 2, 0))
+
+/* There it is refused, and fs/dax.c would report that as an I/O error. */
+static inline void compat_dax_refuse_compare(struct iomap_iter *iter)
+{
+#if !COMPAT_DAX_COMPARES_IN_STEP
+	if (iter->processed == -EIO)
+		iter->processed = -EOPNOTSUPP;
+#endif
 }
 
 /* Truncate, fallocate and reflink drop every entry of the file, and the dirty tags with them. */

@@ -20,10 +20,17 @@ static struct nvdc_slot *begin_access(struct nvdc_cache *cache, u64 position, bo
 	struct nvdc_slot *slot =
 		nvdc_cache_try_lease(cache, position >> PAGE_SHIFT) ?:
 			nvdc_cache_lease(cache, position >> PAGE_SHIFT, &bio_caller);
+	int err;
 
 	trace_nvdc_access(position >> PAGE_SHIFT, writes);
-	if (writes && !IS_ERR(slot))
-		nvdc_slot_will_write(cache, slot);
+	if (!writes || IS_ERR(slot))
+		return slot;
+	err = nvdc_slot_may_write(cache, slot, NVDC_BIO_RESERVE);
+	if (err) {
+		nvdc_slot_release(slot);
+		return ERR_PTR(err);
+	}
+	nvdc_slot_will_write(cache, slot);
 	return slot;
 }
 

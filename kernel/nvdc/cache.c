@@ -11,6 +11,7 @@
 #include "sample.h"
 #include "stats.h"
 #include "trace.h"
+#include "turns.h"
 
 /* Fails if the slot has lost @page. */
 static bool lease_slot(struct nvdc_slot *slot, u64 page)
@@ -173,8 +174,9 @@ static struct nvdc_slot *miss(struct nvdc_cache *cache, u64 page, const struct n
 	}
 
 	nvdc_stat_inc(misses);
-	if (fill(cache, &room, caller->dax))
-		return ERR_PTR(-EIO);
+	err = fill(cache, &room, caller->killable);
+	if (err)
+		return ERR_PTR(err == -EINTR ? err : -EIO);
 	took_ns = ktime_get_ns() - start_ns;
 	nvdc_histogram_add(miss_ns, took_ns);
 	trace_nvdc_miss(page, took_ns);
@@ -304,6 +306,7 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 		cond_resched();
 	}
 	nvdc_mapped_init(cache);
+	nvdc_turns_init(cache);
 	return 0;
 }
 

@@ -20,6 +20,14 @@
 
 #define NVDC_BUSY (-1)
 #define NVDC_PATIENCE (30 * HZ)
+#define NVDC_FOREVER MAX_JIFFY_OFFSET
+
+/*
+ * The pages that a write must leave free, as clean slots or on the media, so that all can still
+ * be read. DAX stops first, since its file system needs bios to go on and to delete files.
+ */
+#define NVDC_BIO_RESERVE 1024
+#define NVDC_DAX_RESERVE 8192
 
 /*
  * A place in a file where a fault mapped the slot. The file may be gone by now,
@@ -76,7 +84,12 @@ struct nvdc_cache {
 	struct task_struct *cleaner;
 
 	atomic_t mapped_count;
-	u32 mapped_hand; /* these three are only hints */
+	int crowded_from; /* this many mapped slots, copies need turns */
+	atomic_t turns;
+	struct mutex turn_queue; /* held by the first of those that wait for one */
+	wait_queue_head_t turn_ended;
+	u32 mapped_hand; /* these four are only hints */
+	u32 clean_hand;
 	u32 sampling_hand;
 	u32 unmapped_hand;
 	atomic_t revocations_wanted;
@@ -92,6 +105,8 @@ struct nvdc_caller {
 	 * neither: a revocation can wait for a fault, and a fault for the log's bios.
 	 */
 	bool dax;
+	/* A fatal signal may fail it. Not for a caller that would ignore that, or could not undo. */
+	bool killable;
 	unsigned long patience; /* in jiffies */
 	struct address_space *faulting; /* whose invalidate_lock the caller holds, or NULL */
 };
@@ -138,6 +153,20 @@ static inline bool nvdc_slot_is_dirty(const struct nvdc_cache *cache, const stru
 	return test_bit(nvdc_slot_number(cache, slot), cache->dirty);
 }
 
+/* Call under a lease, before new data is stored. Gives -ENOSPC if it could never be written back. */
+static inline int nvdc_slot_may_write(struct nvdc_cache *cache, struct nvdc_slot *slot, u32 reserve)
+{
+	struct nvdc_media *media = cache->controller->media;
+	u32 clean;
+
+	if (likely(nvdc_slot_is_dirty(cache, slot)))
+		return 0;
+	clean = cache->slot_count - atomic_read(&cache->dirty_count);
+	if (clean >= reserve || !media->ops->admit)
+		return 0;
+	return media->ops->admit(media, slot->page, reserve - clean);
+}
+
 /* Call under a lease, before the first store. */
 void nvdc_slot_will_write(struct nvdc_cache *cache, struct nvdc_slot *slot);
 
@@ -155,6 +184,17 @@ static inline void nvdc_slot_release(struct nvdc_slot *slot)
 }
 
 /* For the cache's own files. */
+
+/* Moves @hand past the next slot whose bit is @set. Gives NULL as it wraps around. */
+static inline struct nvdc_slot *nvdc_slot_next(struct nvdc_cache *cache, const unsigned long *bits,
+					       bool set, u32 *hand)
+{
+	u32 number = set ? find_next_bit(bits, cache->slot_count, READ_ONCE(*hand)) :
+			   find_next_zero_bit(bits, cache->slot_count, READ_ONCE(*hand));
+
+	WRITE_ONCE(*hand, number < cache->slot_count ? number + 1 : 0);
+	return number < cache->slot_count ? &cache->slots[number] : NULL;
+}
 
 /* Makes a slot busy if it is neither leased nor mapped. */
 bool nvdc_slot_claim(struct nvdc_cache *cache, struct nvdc_slot *slot);

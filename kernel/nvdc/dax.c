@@ -13,32 +13,31 @@
 #include "log.h"
 #include "mapped.h"
 #include "probes.h"
+#include "shared.h"
 #include "tasks.h"
 #include "trace.h"
+#include "turns.h"
 
 /*
- * Direct I/O pins as much of its buffer as it can before it submits a bio, so a
- * buffer larger than the cache would wait for its own pins. A failed fault makes
- * it ask once more, then submit what it has. The fault after that must wait.
+ * ext4 ignores a failure to zero the end of a file. A source is asked for after the target has
+ * been changed or entered in the file. Neither may fail for lack of time.
  */
-static unsigned long patience_of(const struct nvdc_task *task)
-{
-	if (!task->kernel_fault || task->early_failures == 2 || !task->last_mapped ||
-	    !compat_dax_page_is_pinned(task->last_mapped))
-		return NVDC_PATIENCE;
-	return task->early_failures ? 1 : HZ;
-}
+static const struct nvdc_caller steadfast = { .dax = true, .patience = NVDC_FOREVER };
 
 static struct nvdc_slot *lease_for_fault(struct nvdc_cache *cache, struct nvdc_task *task, u64 page,
-					 bool maps)
+					 enum nvdc_lease_role role, bool maps)
 {
 	const struct nvdc_op *op = &task->fault;
-	const struct nvdc_caller caller = { .dax = true,
-					    .faulting = op->mapping,
-					    .patience = patience_of(task) };
+	struct nvdc_caller caller = steadfast;
 	struct nvdc_slot *slot;
 	int err;
 
+	caller.faulting = op->mapping;
+	if (role == NVDC_LEASE_TARGET) {
+		/* A copy that fails frees its block, which a write() may be copying to as well. */
+		caller.killable = op->source_page == NVDC_NO_PAGE;
+		caller.patience = nvdc_pinner_patience(&task->pinner, cache);
+	}
 	if (!maps)
 		return nvdc_cache_lease(cache, page, &caller);
 	err = nvdc_file_faulted(op->mapping);
@@ -46,41 +45,45 @@ static struct nvdc_slot *lease_for_fault(struct nvdc_cache *cache, struct nvdc_t
 		return ERR_PTR(err);
 
 	slot = nvdc_cache_lease_to_map(cache, page, &caller, op->index);
-	if (!IS_ERR(slot)) {
-		task->last_mapped = nvdc_slot_frame(cache, slot);
-		task->early_failures = 0;
-	} else if (caller.patience != NVDC_PATIENCE) {
-		task->early_failures++;
-	}
+	nvdc_pinner_waited(&task->pinner, caller.patience, slot);
 	return slot;
 }
 
-static bool few_slots_are_unmapped(struct nvdc_cache *cache)
+static bool can_bounce(struct nvdc_task *task)
 {
-	return nvdc_mappings_fill_cache(cache, 2 * NVDC_REVOKE_AHEAD);
+	if (!task->bounce)
+		task->bounce = (void *)__get_free_page(GFP_NOFS | __GFP_NOWARN);
+	return task->bounce;
 }
 
-/* A hit shares nothing with other tasks, unless mappings have left few slots to lease. */
-static bool needs_admission(struct nvdc_cache *cache, const struct nvdc_op *op, u64 page)
+static struct nvdc_slot *lease_for_io(struct nvdc_cache *cache, struct nvdc_task *task,
+				      struct nvdc_op *op, u64 page, enum nvdc_lease_role role,
+				      unsigned long *flags)
 {
-	return op->may_fault && (few_slots_are_unmapped(cache) || !nvdc_cache_lookup(cache, page));
-}
-
-static struct nvdc_slot *lease_for_io(struct nvdc_cache *cache, const struct nvdc_op *op, u64 page,
-				      enum nvdc_lease_role role, unsigned long *flags)
-{
-	static const struct nvdc_caller caller = { .dax = true, .patience = NVDC_PATIENCE };
+	static const struct nvdc_caller caller = { .dax = true,
+						   .killable = true,
+						   .patience = NVDC_PATIENCE };
 	struct nvdc_slot *slot;
 
-	if (role == NVDC_LEASE_SOURCE || !needs_admission(cache, op, page))
+	if (op->zeroes || role == NVDC_LEASE_SOURCE)
+		return nvdc_cache_lease(cache, page, &steadfast);
+	/* A kernel thread, such as a loop device's, has no buffer that could fault. */
+	if (!op->may_fault || !current->mm || !nvdc_turns_are_needed(cache))
 		return nvdc_cache_lease(cache, page, &caller);
 
-	if (nvdc_tasks_admit())
-		return ERR_PTR(-EINTR);
+	if (!nvdc_turn_try(cache)) {
+		op->bounced = !op->writes && can_bounce(task);
+		if (op->bounced) {
+			op->quick = false;
+			return nvdc_cache_lease(cache, page, &caller);
+		}
+		if (nvdc_turn_wait(cache, &caller))
+			return ERR_PTR(-EINTR);
+	}
 	slot = nvdc_cache_lease(cache, page, &caller);
 	if (IS_ERR(slot))
-		nvdc_tasks_cancel_admission();
-	*flags |= NVDC_LEASE_ADMITTED;
+		nvdc_turn_end(cache);
+	*flags |= NVDC_LEASE_TURN;
 	return slot;
 }
 
@@ -91,13 +94,34 @@ static int role_of(struct nvdc_op *op, u64 page)
 		op->next_page = page + 1;
 		return NVDC_LEASE_TARGET;
 	}
-	if (page == op->source_page)
-		return NVDC_LEASE_SOURCE;
+	return page == op->source_page ? NVDC_LEASE_SOURCE : -EOPNOTSUPP;
+}
 
-	/* Dedupe walks two extents at once, and compares them whole. */
-	nvdc_op_close(op);
-	pr_warn_once("deduplication is not supported on a DAX mount; use cp --reflink\n");
-	return -EOPNOTSUPP;
+static struct nvdc_op *innermost_op(struct nvdc_task *task)
+{
+	if (!task)
+		return NULL;
+	if (task->fault.open)
+		return &task->fault;
+	if (task->nested_io.open)
+		return &task->nested_io;
+	return task->io.open ? &task->io : NULL;
+}
+
+/* The file system has already acted as if the page would be there. */
+static int fail(struct nvdc_task *task, struct nvdc_op *op, int error)
+{
+	nvdc_copy_uncut(op);
+	/* It may have filled a hole, which others would go on seeing as zeros. */
+	if (op == &task->fault && op->writes)
+		unmap_mapping_pages(op->mapping, op->index, 1, false);
+	return error;
+}
+
+static __always_inline int may_write(struct nvdc_cache *cache, const struct nvdc_op *op,
+				     struct nvdc_slot *slot)
+{
+	return op->writes && !op->zeroes ? nvdc_slot_may_write(cache, slot, NVDC_DAX_RESERVE) : 0;
 }
 
 static __always_inline void hand_over(struct nvdc_cache *cache, struct nvdc_op *op,
@@ -117,38 +141,54 @@ static noinline long access_in_general(pgoff_t page, long count, enum dax_access
 {
 	struct nvdc_cache *cache = &nvdc_device.cache;
 	struct nvdc_task *task = nvdc_task_current();
+	struct nvdc_op *op = innermost_op(task);
 	struct nvdc_slot *slot;
 	unsigned long flags = 0;
-	struct nvdc_op *op;
-	int role;
+	int role, err;
 
 	if (pfn && count > 1)
 		return -ERANGE;
 	if (mode != DAX_ACCESS || page >= cache->controller->media->pages)
 		return -EIO;
-	if (!task || !(task->fault.open || task->io.open)) {
+	if (!op) {
 		pr_warn_once(
 			"DAX works only for a file system directly on nvdc0 or a partition of it\n");
 		return -EOPNOTSUPP;
 	}
-
-	op = task->fault.open ? &task->fault : &task->io;
 	role = role_of(op, page);
 	if (role < 0)
-		return role;
+		return fail(task, op, role);
+	if (op->copy_end && op->transfers && role == NVDC_LEASE_TARGET) {
+		/* Only a killed write() has the whole extent, and it must not copy that. */
+		if (!op->cut)
+			return -EINTR;
+		/* It has read the length by now, and we would not hear of a bad buffer in time. */
+		nvdc_copy_uncut(op);
+	}
 
 	/* It has finished with the page before this one. */
 	nvdc_op_drop(op, role);
+	op->bounced = false;
 	if (op == &task->fault)
-		slot = lease_for_fault(cache, task, page, pfn);
+		slot = lease_for_fault(cache, task, page, role, pfn);
 	else
-		slot = lease_for_io(cache, op, page, role, &flags);
+		slot = lease_for_io(cache, task, op, page, role, &flags);
 	if (IS_ERR(slot))
-		return PTR_ERR(slot);
+		return fail(task, op, PTR_ERR(slot));
+	err = role == NVDC_LEASE_TARGET ? may_write(cache, op, slot) : 0;
+	if (err) {
+		nvdc_lease_end((unsigned long)slot | flags);
+		return fail(task, op, err);
+	}
 
 	hand_over(cache, op, role, slot, flags);
+	nvdc_copy_fill(cache, op, role);
+	if (op->bounced) {
+		copy_page(task->bounce, nvdc_slot_data(cache, slot));
+		nvdc_op_drop(op, role);
+	}
 	if (address)
-		*address = nvdc_slot_data(cache, slot);
+		*address = op->bounced ? task->bounce : nvdc_slot_data(cache, slot);
 	if (pfn)
 		*pfn = compat_dax_pfn(nvdc_slot_pfn(cache, slot));
 	return 1;
@@ -162,14 +202,18 @@ static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long cou
 	struct nvdc_task *task = nvdc_task_current();
 	struct nvdc_slot *slot = NULL;
 
-	if (likely(task && !pfn && address && mode == DAX_ACCESS && task->io.open &&
+	if (likely(task && !pfn && address && mode == DAX_ACCESS && task->io.quick &&
 		   !task->fault.open && page == task->io.next_page && page < task->io.end_page &&
-		   !few_slots_are_unmapped(cache))) {
+		   !nvdc_turns_are_needed(cache))) {
 		nvdc_op_drop(&task->io, NVDC_LEASE_TARGET);
 		slot = nvdc_cache_try_lease(cache, page);
 	}
 	if (unlikely(!slot))
 		return access_in_general(page, count, mode, address, pfn);
+	if (unlikely(may_write(cache, &task->io, slot))) {
+		nvdc_slot_release(slot);
+		return -ENOSPC;
+	}
 
 	task->io.next_page++;
 	hand_over(cache, &task->io, NVDC_LEASE_TARGET, slot, 0);
@@ -180,10 +224,13 @@ static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long cou
 static int nvdc_zero_page_range(struct dax_device *device, pgoff_t page, size_t count)
 {
 	struct nvdc_cache *cache = &nvdc_device.cache;
+	struct nvdc_task *task = nvdc_task_current();
+	struct nvdc_op *op = innermost_op(task);
+	int err = -EIO;
 
-	if (page + count > cache->controller->media->pages)
-		return -EIO;
-	return nvdc_cache_zero(cache, page, count);
+	if (page + count <= cache->controller->media->pages)
+		err = nvdc_cache_zero(cache, page, count);
+	return err && op ? fail(task, op, err) : err;
 }
 
 static const struct dax_operations nvdc_dax_ops = {
@@ -237,7 +284,8 @@ int nvdc_dax_init(struct nvdc_dax *dax, struct nvdc_cache *cache, enum nvdc_dura
 	if (durability == NVDC_DURABILITY_BATTERY)
 		set_dax_synchronous(dax->device);
 
-	err = nvdc_files_init(dax->device);
+	nvdc_pins_init(&dax->pins, cache);
+	err = nvdc_files_init(dax->device, &dax->pins);
 	if (err)
 		goto put_device;
 	err = nvdc_tasks_init(cache);
@@ -263,5 +311,6 @@ void nvdc_dax_exit(struct nvdc_dax *dax)
 	nvdc_probes_detach(dax);
 	nvdc_tasks_exit();
 	nvdc_files_exit();
+	nvdc_pins_exit(&dax->pins);
 	put_dax(dax->device);
 }

@@ -6,10 +6,12 @@
 #define NVDC_DAX_H
 
 #include "cache.h"
+#include "pins.h"
 
 struct nvdc_dax {
 	struct dax_device *device;
 	struct nvdc_cache *cache;
+	struct nvdc_pins pins;
 };
 
 int nvdc_dax_init(struct nvdc_dax *dax, struct nvdc_cache *cache, enum nvdc_durability durability);

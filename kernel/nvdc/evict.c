@@ -23,6 +23,7 @@ struct search {
 	struct nvdc_room *room;
 	bool may_borrow; /* a spare slot, and leave the writeback to the caller */
 	bool may_wait; /* for a writeback */
+	bool media_is_full;
 	unsigned int failed_writebacks;
 };
 
@@ -87,11 +88,12 @@ void nvdc_room_cancel(struct nvdc_cache *cache, const struct nvdc_room *room)
 
 static bool write_back_now(struct search *search, struct nvdc_slot *slot)
 {
-	struct nvdc_request writeback = { .killable = search->caller->dax,
+	struct nvdc_request writeback = { .killable = search->caller->killable,
 					  .done_ns = search->room->done_ns };
 
 	nvdc_room_add_writeback(search->cache, &(struct nvdc_room){ .victim = slot }, &writeback);
 	if (nvdc_controller_run(search->cache->controller, &writeback)) {
+		search->media_is_full = writeback.error == -ENOSPC;
 		search->failed_writebacks++;
 		return false;
 	}
@@ -137,6 +139,25 @@ static struct nvdc_slot *candidate(struct nvdc_cache *cache)
 	}
 }
 
+/* When the media is full, the few clean slots are the only ones that can be had. */
+static bool any_clean(struct search *search)
+{
+	struct nvdc_cache *cache = search->cache;
+	unsigned int tries;
+
+	for (tries = 0; tries < nvdc_unmapped_floor(cache); tries++) {
+		struct nvdc_slot *slot =
+			nvdc_slot_next(cache, cache->dirty, false, &cache->clean_hand);
+
+		if (slot &&
+		    (!nvdc_slot_is_mapped(cache, slot) ||
+		     nvdc_slot_revoke(cache, slot, search->caller)) &&
+		    try_evict(search, slot))
+			return true;
+	}
+	return false;
+}
+
 static bool by_policy(struct search *search)
 {
 	struct nvdc_cache *cache = search->cache;
@@ -155,7 +176,7 @@ static bool by_policy(struct search *search)
 			nvdc_revoke_later(cache);
 			break;
 		}
-		if (try_evict(search, slot))
+		if (try_evict(search, slot) || (search->media_is_full && any_clean(search)))
 			return true;
 		/* The next would need a spare too, and would lose its turn for nothing. */
 		if (!search->may_wait && !READ_ONCE(cache->free_count))
@@ -170,11 +191,10 @@ static bool any_unmapped(struct search *search)
 	unsigned int tries;
 
 	for (tries = 0; tries < nvdc_unmapped_floor(cache); tries++) {
-		u32 number = find_next_zero_bit(cache->mapped, cache->slot_count,
-						READ_ONCE(cache->unmapped_hand));
+		struct nvdc_slot *slot =
+			nvdc_slot_next(cache, cache->mapped, false, &cache->unmapped_hand);
 
-		WRITE_ONCE(cache->unmapped_hand, number < cache->slot_count ? number + 1 : 0);
-		if (number < cache->slot_count && try_evict(search, &cache->slots[number]))
+		if (slot && try_evict(search, slot))
 			return true;
 	}
 	return false;
@@ -199,6 +219,11 @@ bool nvdc_cache_make_room_ahead(struct nvdc_cache *cache, const struct nvdc_call
 	return take_free(&search, spares_wanted(cache), false) || by_policy(&search);
 }
 
+static bool is_killed(const struct nvdc_caller *caller)
+{
+	return caller->killable && fatal_signal_pending(current);
+}
+
 int nvdc_cache_wait(const struct nvdc_caller *caller, unsigned long *deadline)
 {
 	if (!caller->dax) {
@@ -208,15 +233,16 @@ int nvdc_cache_wait(const struct nvdc_caller *caller, unsigned long *deadline)
 
 	if (!*deadline)
 		*deadline = (jiffies + caller->patience) | 1;
-	if (time_after(jiffies, *deadline)) {
+	if (!caller->patience || time_after(jiffies, *deadline)) {
 		if (caller->patience == NVDC_PATIENCE)
 			pr_err_ratelimited(
 				"no slot came free in %d s; pin fewer pages or raise cache_size\n",
 				NVDC_PATIENCE / HZ);
 		return -EIO;
 	}
-	schedule_timeout_killable(1);
-	return fatal_signal_pending(current) ? -EINTR : 0;
+	set_current_state(caller->killable ? TASK_KILLABLE : TASK_UNINTERRUPTIBLE);
+	schedule_timeout(1);
+	return is_killed(caller) ? -EINTR : 0;
 }
 
 int nvdc_cache_make_room(struct nvdc_cache *cache, const struct nvdc_caller *caller,
@@ -246,8 +272,7 @@ int nvdc_cache_make_room(struct nvdc_cache *cache, const struct nvdc_caller *cal
 			return nvdc_power_refuse(cache->power);
 		if (search.failed_writebacks >= min(2 * cache->slot_count, MAX_FAILED_WRITEBACKS))
 			return -EIO;
-		if (search.failed_writebacks != failed &&
-		    !(caller->dax && fatal_signal_pending(current)))
+		if (search.failed_writebacks != failed && !is_killed(caller))
 			continue;
 
 		/* The host is not to blame for this wait. */

@@ -15,6 +15,7 @@
 
 #include "compat.h"
 #include "files.h"
+#include "pins.h"
 
 #define ABSENT_BITS 8
 
@@ -41,6 +42,7 @@ DEFINE_STATIC_SRCU(watches_srcu);
 static struct fsnotify_group *group;
 static struct workqueue_struct *put_queue;
 static struct dax_device *dax_device;
+static struct nvdc_pins *pins;
 
 #define for_each_watch(watch) \
 	list_for_each_entry_srcu(watch, &watches, link, srcu_read_lock_held(&watches_srcu))
@@ -128,6 +130,7 @@ static void on_unmount(struct fsnotify_mark *mark, struct fsnotify_group *unused
 
 	synchronize_srcu(&watches_srcu);
 	flush_workqueue(put_queue);
+	nvdc_pins_check(pins);
 }
 
 static void free_watch(struct fsnotify_mark *mark)
@@ -289,8 +292,9 @@ struct dax_device *nvdc_files_dax_device(void)
 	return dax_device;
 }
 
-int nvdc_files_init(struct dax_device *dax)
+int nvdc_files_init(struct dax_device *dax, struct nvdc_pins *device_pins)
 {
+	pins = device_pins;
 	dax_device = dax;
 	put_queue = alloc_workqueue("nvdc_iput", WQ_UNBOUND, 0);
 	if (!put_queue)

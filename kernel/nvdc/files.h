@@ -9,6 +9,7 @@
 #include <linux/fs.h>
 
 struct dax_device;
+struct nvdc_pins;
 
 /* While one of these is held, the file exists and an unmount waits. */
 struct nvdc_file {
@@ -16,7 +17,7 @@ struct nvdc_file {
 	int srcu_index;
 };
 
-int nvdc_files_init(struct dax_device *dax);
+int nvdc_files_init(struct dax_device *dax, struct nvdc_pins *pins);
 void nvdc_files_exit(void);
 struct dax_device *nvdc_files_dax_device(void);
 

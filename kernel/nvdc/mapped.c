@@ -186,19 +186,18 @@ bool nvdc_slot_revoke(struct nvdc_cache *cache, struct nvdc_slot *slot,
 	return done;
 }
 
-static void revoke_next(struct nvdc_cache *cache, const struct nvdc_caller *caller)
+bool nvdc_revoke_next(struct nvdc_cache *cache, const struct nvdc_caller *caller)
 {
 	unsigned int tries;
 
 	for (tries = 0; tries < REVOKE_TRIES; tries++) {
-		u32 number = find_next_bit(cache->mapped, cache->slot_count,
-					   READ_ONCE(cache->mapped_hand));
+		struct nvdc_slot *slot =
+			nvdc_slot_next(cache, cache->mapped, true, &cache->mapped_hand);
 
-		WRITE_ONCE(cache->mapped_hand, number < cache->slot_count ? number + 1 : 0);
-		if (number < cache->slot_count &&
-		    nvdc_slot_revoke(cache, &cache->slots[number], caller))
-			return;
+		if (slot && nvdc_slot_revoke(cache, slot, caller))
+			return true;
 	}
+	return false;
 }
 
 static void revoke_for_bios(struct work_struct *work)
@@ -207,7 +206,7 @@ static void revoke_for_bios(struct work_struct *work)
 	struct nvdc_cache *cache = container_of(work, struct nvdc_cache, revoke_work);
 
 	while (atomic_dec_if_positive(&cache->revocations_wanted) >= 0) {
-		revoke_next(cache, &worker);
+		nvdc_revoke_next(cache, &worker);
 		cond_resched();
 	}
 }
@@ -228,6 +227,17 @@ static bool has_owner(const struct nvdc_slot *slot, const struct nvdc_owner *wan
 	return false;
 }
 
+static bool count_mapping(struct nvdc_cache *cache)
+{
+	/* Count, then look: see how a turn is taken. */
+	int count = atomic_inc_return(&cache->mapped_count);
+
+	if (count <= nvdc_mapped_limit(cache))
+		return true;
+	atomic_dec(&cache->mapped_count);
+	return false;
+}
+
 /*
  * Returns the number of owners if it added one and 0 if it knew this one; -EBUSY if no more
  * slots may be mapped, and -ENOMEM if it needs a *@spare.
@@ -239,8 +249,7 @@ static int add_owner_locked(struct nvdc_cache *cache, struct nvdc_slot *slot,
 		return 0;
 
 	if (!slot->owners) {
-		if (!atomic_add_unless(&cache->mapped_count, 1,
-				       cache->slot_count - nvdc_unmapped_floor(cache)))
+		if (!count_mapping(cache))
 			return -EBUSY;
 		slot->owner = *owner;
 		set_bit(nvdc_slot_number(cache, slot), cache->mapped);
@@ -284,8 +293,9 @@ struct nvdc_slot *nvdc_cache_lease_to_map(struct nvdc_cache *cache, u64 page,
 		if (IS_ERR(slot))
 			return slot;
 		if (!nvdc_slot_is_mapped(cache, slot) &&
-		    nvdc_mappings_fill_cache(cache, NVDC_REVOKE_AHEAD))
-			revoke_next(cache, caller);
+		    atomic_read(&cache->mapped_count) + NVDC_REVOKE_AHEAD >=
+			    nvdc_mapped_limit(cache))
+			nvdc_revoke_next(cache, caller);
 
 		result = add_owner(cache, slot, &owner);
 		nvdc_waiters_check_later(cache);

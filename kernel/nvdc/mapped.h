@@ -16,10 +16,16 @@ static inline u32 nvdc_unmapped_floor(const struct nvdc_cache *cache)
 	return clamp(cache->slot_count / 128, 64u, 256u);
 }
 
-static inline bool nvdc_mappings_fill_cache(const struct nvdc_cache *cache, u32 margin)
+/* A copy on write holds its source too. */
+#define NVDC_SLOTS_PER_TURN 2
+
+/* Turns may have half of the floor. Any more come out of the slots that can be mapped. */
+static inline int nvdc_mapped_limit(const struct nvdc_cache *cache)
 {
-	return atomic_read(&cache->mapped_count) + margin >=
-	       cache->slot_count - nvdc_unmapped_floor(cache);
+	u32 floor = nvdc_unmapped_floor(cache);
+
+	return cache->slot_count -
+	       max(floor, floor / 2 + NVDC_SLOTS_PER_TURN * atomic_read(&cache->turns));
 }
 
 void nvdc_mapped_init(struct nvdc_cache *cache);
@@ -33,6 +39,9 @@ struct nvdc_slot *nvdc_cache_lease_to_map(struct nvdc_cache *cache, u64 page,
 /* Tries to leave the slot unmapped. Its page stays cached. */
 bool nvdc_slot_revoke(struct nvdc_cache *cache, struct nvdc_slot *slot,
 		      const struct nvdc_caller *caller);
+
+/* The same for whichever mapped slot comes next. */
+bool nvdc_revoke_next(struct nvdc_cache *cache, const struct nvdc_caller *caller);
 
 /* Has a worker revoke some slot, for a caller that may not. */
 void nvdc_revoke_later(struct nvdc_cache *cache);

@@ -19,6 +19,11 @@ struct nvdc_media_ops {
 	int (*trim)(struct nvdc_media *media, u64 page, u64 count);
 	/* Makes earlier writes and trims as durable as this media can. */
 	int (*flush)(struct nvdc_media *media);
+	/*
+	 * Optional; needs no serializing, and does not sleep. Gives -ENOSPC unless @page could be
+	 * written with room left for @spare more.
+	 */
+	int (*admit)(struct nvdc_media *media, u64 page, u32 spare);
 	void (*close)(struct nvdc_media *media);
 };
 

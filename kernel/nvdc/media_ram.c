@@ -3,10 +3,12 @@
  * Sparse media in ordinary RAM. A page of zeros takes no memory.
  */
 #include <linux/mm.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/xarray.h>
 
+#include "log.h"
 #include "media.h"
 
 /* When RAM runs out, a write fails; it does not call in the OOM killer. */
@@ -20,6 +22,23 @@ struct ram_media {
 static struct xarray *pages_of(struct nvdc_media *media)
 {
 	return &container_of(media, struct ram_media, media)->pages;
+}
+
+/* Media cannot be reclaimed, so it leaves the machine enough to go on without the OOM killer. */
+static bool has_room(u32 pages)
+{
+	long margin = clamp_t(long, totalram_pages() / 16, PHYS_PFN(SZ_32M), PHYS_PFN(SZ_1G));
+
+	return si_mem_available() >= margin + pages;
+}
+
+static int ram_admit(struct nvdc_media *media, u64 page, u32 spare)
+{
+	if (has_room(1 + spare) || xa_load(pages_of(media), page))
+		return 0;
+	pr_err_ratelimited(
+		"the media is in RAM, and RAM is nearly full; delete files and run fstrim, or load with backing=FILE\n");
+	return -ENOSPC;
 }
 
 static int ram_read(struct nvdc_media *media, u64 page, void *data)
@@ -53,7 +72,7 @@ static int ram_write(struct nvdc_media *media, u64 page, const void *data)
 	if (!stored) {
 		if (!memchr_inv(data, 0, PAGE_SIZE))
 			return 0;
-		stored = alloc_page(MEDIA_GFP);
+		stored = has_room(1) ? alloc_page(MEDIA_GFP) : NULL;
 		if (!stored)
 			return -ENOSPC;
 		if (xa_insert(pages_of(media), page, stored, MEDIA_GFP)) {
@@ -82,6 +101,7 @@ static const struct nvdc_media_ops ram_ops = {
 	.write = ram_write,
 	.trim = ram_trim,
 	.flush = ram_flush,
+	.admit = ram_admit,
 	.close = ram_close,
 };
 

@@ -10,16 +10,63 @@
 #include "dax.h"
 #include "log.h"
 #include "probes.h"
+#include "shared.h"
 #include "tasks.h"
-
-static u64 device_page(const struct iomap *iomap, loff_t position)
-{
-	return (iomap->addr + position - iomap->offset) >> PAGE_SHIFT;
-}
 
 static bool is_ours(const struct nvdc_dax *dax, const struct iomap_iter *iter)
 {
 	return iter->flags & IOMAP_DAX && iter->iomap.dax_dev == dax->device;
+}
+
+static __always_inline void open_op(struct nvdc_op *op, struct iomap_iter *iter)
+{
+	op->open = op->quick = true;
+	op->writes = iter->flags & (IOMAP_WRITE | IOMAP_ZERO);
+	op->zeroes = iter->flags & IOMAP_ZERO;
+	op->transfers = op->may_fault = !(iter->flags & (IOMAP_ZERO | IOMAP_UNSHARE));
+	op->source_page = NVDC_NO_PAGE;
+	op->iter = iter;
+	WRITE_ONCE(op->mapping, iter->inode->i_mapping);
+}
+
+static __always_inline void bound_op(struct nvdc_op *op, const struct iomap_iter *iter)
+{
+	op->next_page = nvdc_extent_page(&iter->iomap, iter->pos);
+	op->end_page = nvdc_extent_page(&iter->iomap, iter->pos + iomap_length(iter) - 1) + 1;
+}
+
+static void open_fault(struct nvdc_op *op, struct iomap_iter *iter)
+{
+	nvdc_op_close(op);
+	open_op(op, iter);
+	op->index = iter->pos >> PAGE_SHIFT;
+	if (op->writes && nvdc_extent_is_shared(iter))
+		op->source_page = nvdc_extent_page(iomap_iter_srcmap(iter), iter->pos);
+	bound_op(op, iter);
+}
+
+/* An operation that is still open on another iterator has faulted, or is comparing, or is stale. */
+static noinline void open_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+{
+	struct nvdc_op *op = &task->io;
+	const bool second = op->open && op->iter != iter && op->may_fault;
+	const bool nested = second && (op->bounced || nvdc_op_slot(op, NVDC_LEASE_TARGET));
+	const bool compares = second && !nested && !op->writes && iter->flags == IOMAP_DAX;
+	const u64 first_page = op->next_page;
+	bool same_iterator;
+
+	if (nested) {
+		op->quick = false;
+		op = &task->nested_io;
+	}
+	same_iterator = op->iter == iter && op->mapping == iter->inode->i_mapping;
+	nvdc_op_close(op);
+	open_op(op, iter);
+	op->may_fault &= !nested;
+	nvdc_copy_cut(op, same_iterator);
+	if (compares)
+		nvdc_compare_cut(op, first_page);
+	bound_op(op, iter);
 }
 
 /* The file system has mapped an extent, and fs/dax.c is about to work on it. */
@@ -27,7 +74,6 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 {
 	struct iomap_iter *iter = container_of(iomap, struct iomap_iter, iomap);
 	struct nvdc_task *task;
-	struct nvdc_op *op;
 
 	if (!is_ours(data, iter))
 		return;
@@ -38,27 +84,28 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 	if (!task)
 		return;
 
-	op = iter->flags & IOMAP_FAULT ? &task->fault : &task->io;
-	nvdc_op_close(op);
-	op->open = true;
-	op->writes = iter->flags & (IOMAP_WRITE | IOMAP_ZERO);
-	op->may_fault = !(iter->flags & (IOMAP_ZERO | IOMAP_UNSHARE));
-	op->source_page = NVDC_NO_PAGE;
-	op->index = iter->pos >> PAGE_SHIFT;
-	WRITE_ONCE(op->mapping, inode->i_mapping);
-
-	if (op->writes && (iomap->flags & IOMAP_F_SHARED || iter->srcmap.type != IOMAP_HOLE)) {
-		/*
-		 * Copy on write ignores the page count that ->direct_access() returns and
-		 * runs across the whole extent. A file system may map less than it was
-		 * asked to, so cut the extent to one page: the iterator comes back for more.
-		 */
-		iomap->length = min_t(u64, iomap->length,
-				      round_up(iter->pos + 1, PAGE_SIZE) - iomap->offset);
-		op->source_page = device_page(iomap_iter_srcmap(iter), iter->pos);
+	if (iter->flags & IOMAP_FAULT) {
+		open_fault(&task->fault, iter);
+	} else if (unlikely(task->io.open || task->io.copy_end ||
+			    (iter->flags != IOMAP_DAX && nvdc_extent_is_shared(iter)))) {
+		open_io_in_general(task, iter);
+	} else {
+		open_op(&task->io, iter);
+		bound_op(&task->io, iter);
 	}
-	op->next_page = device_page(iomap, iter->pos);
-	op->end_page = device_page(iomap, iter->pos + iomap_length(iter) - 1) + 1;
+}
+
+static noinline void close_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+{
+	struct nvdc_op *op = task->nested_io.open ? &task->nested_io : &task->io;
+
+	/* The two iterators of a comparison take turns, and the first to move on ends it. */
+	if (!op->open || (op->iter != iter && !op->compares))
+		return;
+	if (op->compares)
+		compat_dax_refuse_compare(iter);
+	nvdc_copy_leave(op);
+	nvdc_op_close(op);
 }
 
 /* The iterator moves on, so it has finished with the extent that it had. */
@@ -69,8 +116,10 @@ static void on_iterate(void *data, struct iomap_iter *iter, const void *ops, uns
 	if (!is_ours(data, iter) || iter->flags & IOMAP_FAULT)
 		return;
 	task = nvdc_task_current();
-	if (task)
+	if (likely(task && task->io.quick && task->io.iter == iter))
 		nvdc_op_close(&task->io);
+	else if (task)
+		close_io_in_general(task, iter);
 }
 
 static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int result)
@@ -78,7 +127,7 @@ static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int 
 	struct nvdc_task *task = nvdc_task_current();
 
 	if (task)
-		task->kernel_fault = !(vmf->flags & FAULT_FLAG_USER);
+		nvdc_pinner_begin_fault(&task->pinner, vmf);
 }
 
 static void on_fault_done(void *data, struct inode *inode, struct vm_fault *vmf, int result)
@@ -87,6 +136,7 @@ static void on_fault_done(void *data, struct inode *inode, struct vm_fault *vmf,
 
 	if (!task)
 		return;
+	nvdc_pinner_end_fault(&task->pinner);
 	if (task->fault.open && result & (__force int)VM_FAULT_NEEDDSYNC) {
 		/* It syncs the file first, and then maps the frame that it has. */
 		task->fault.open = false;

@@ -5,21 +5,20 @@
  */
 #include <linux/dax.h>
 #include <linux/mempool.h>
-#include <linux/semaphore.h>
 #include <linux/slab.h>
 
 #include "files.h"
-#include "mapped.h"
 #include "stats.h"
 #include "tasks.h"
+#include "turns.h"
 
 #define RESERVED_RECORDS 256
 #define REAP_DELAY (HZ / 4)
 
 DEFINE_HASHTABLE(nvdc_tasks, NVDC_TASK_HASH_BITS);
 static DEFINE_SPINLOCK(tasks_lock); /* tasks are freed in softirq context */
+static u32 task_count;
 static mempool_t *records;
-static struct semaphore admission;
 static struct nvdc_cache *cache;
 static struct dax_device *unused_dax;
 
@@ -37,6 +36,7 @@ struct nvdc_task *nvdc_task_add_current(void)
 	*record = (struct nvdc_task){ .task = current };
 	spin_lock_irqsave(&tasks_lock, irq);
 	hash_add_rcu(nvdc_tasks, &record->hash, (unsigned long)current);
+	nvdc_turns_expect(cache, ++task_count);
 	spin_unlock_irqrestore(&tasks_lock, irq);
 	return record;
 }
@@ -50,13 +50,16 @@ void nvdc_lease_end(unsigned long lease)
 	if (lease & NVDC_LEASE_WRITES)
 		nvdc_slot_did_write(cache, slot);
 	nvdc_slot_release(slot);
-	if (lease & NVDC_LEASE_ADMITTED)
-		up(&admission);
+	if (lease & NVDC_LEASE_TURN)
+		nvdc_turn_end(cache);
 }
 
 static void free_record(struct rcu_head *rcu)
 {
-	mempool_free(container_of(rcu, struct nvdc_task, rcu), records);
+	struct nvdc_task *record = container_of(rcu, struct nvdc_task, rcu);
+
+	free_page((unsigned long)record->bounce);
+	mempool_free(record, records);
 }
 
 static void remove_record(struct nvdc_task *record)
@@ -65,8 +68,10 @@ static void remove_record(struct nvdc_task *record)
 
 	nvdc_op_close(&record->io);
 	nvdc_op_close(&record->fault);
+	nvdc_op_close(&record->nested_io);
 	spin_lock_irqsave(&tasks_lock, irq);
 	hash_del_rcu(&record->hash);
+	nvdc_turns_expect(cache, --task_count);
 	spin_unlock_irqrestore(&tasks_lock, irq);
 	call_rcu(&record->rcu, free_record);
 }
@@ -77,16 +82,6 @@ void nvdc_task_forget(const struct task_struct *task)
 
 	if (record)
 		remove_record(record);
-}
-
-int nvdc_tasks_admit(void)
-{
-	return down_killable(&admission);
-}
-
-void nvdc_tasks_cancel_admission(void)
-{
-	up(&admission);
 }
 
 /* A new lease never has the mark, so one that still has it later is the same lease. */
@@ -129,6 +124,7 @@ static void reap(struct work_struct *work)
 		struct nvdc_op *fault = &record->fault;
 
 		any_io |= suspect_leases(&record->io);
+		any_io |= suspect_leases(&record->nested_io);
 		/* A MAP_SYNC fault whose fsync fails just returns. */
 		if (suspect_leases(fault) && READ_ONCE(fault->syncing) &&
 		    !nvdc_file_may_be_faulting(READ_ONCE(fault->mapping)))
@@ -145,8 +141,10 @@ static void reap(struct work_struct *work)
 	kill_dax(unused_dax);
 
 	rcu_read_lock();
-	hash_for_each_rcu(nvdc_tasks, bucket, record, hash)
+	hash_for_each_rcu(nvdc_tasks, bucket, record, hash) {
 		end_suspect_leases(&record->io);
+		end_suspect_leases(&record->nested_io);
+	}
 	rcu_read_unlock();
 }
 
@@ -160,7 +158,6 @@ int nvdc_tasks_init(struct nvdc_cache *leased_cache)
 	BUILD_BUG_ON(__alignof__(struct nvdc_slot) <= NVDC_LEASE_FLAGS);
 
 	cache = leased_cache;
-	sema_init(&admission, nvdc_unmapped_floor(cache) / 2);
 	records = mempool_create_kmalloc_pool(RESERVED_RECORDS, sizeof(struct nvdc_task));
 	if (!records)
 		return -ENOMEM;

@@ -11,46 +11,57 @@
 #include <linux/hashtable.h>
 
 #include "cache.h"
+#include "direct_io.h"
 
 #define NVDC_TASK_HASH_BITS 10
 
 enum nvdc_lease_role {
 	NVDC_LEASE_TARGET,
-	NVDC_LEASE_SOURCE, /* the old block, in a copy on write */
+	NVDC_LEASE_SOURCE, /* the old block in a copy on write, or the other in a comparison */
 	NVDC_LEASE_ROLES
 };
 
 /* Flags in the low bits of a lease. */
 #define NVDC_LEASE_WRITES 1ul
-#define NVDC_LEASE_ADMITTED 2ul /* it holds a turn from nvdc_tasks_admit() */
+#define NVDC_LEASE_TURN 2ul
 #define NVDC_LEASE_SUSPECT 4ul /* it may have outlived its operation */
 #define NVDC_LEASE_FLAGS 7ul
 
 /* Only its task changes an operation, except that anyone may end a stale lease. */
 struct nvdc_op {
 	bool open;
+	bool quick; /* open, and a hit needs no more than a lease */
 	bool writes;
-	bool may_fault; /* it copies to or from a user's buffer */
+	bool transfers; /* it is a read() or a write(), which can stop after any page */
+	bool may_fault; /* on a user's buffer */
+	bool compares; /* two extents, for dedupe */
+	bool bounced; /* it reads from its task's own page, and has no lease */
+	bool cut; /* its extent is shorter than the file system believes */
+	bool zeroes;
 	bool syncing; /* a MAP_SYNC fault that has yet to map its page */
 	/* The device pages that it may still ask for, in ascending order. */
 	u64 next_page;
 	u64 end_page;
 	u64 source_page; /* or NVDC_NO_PAGE */
+	loff_t copy_end; /* of the blocks that are set aside for copy on write, or 0 */
+	struct iomap_iter *iter; /* on its task's stack */
 	struct address_space *mapping;
 	pgoff_t index;
 	unsigned long leases[NVDC_LEASE_ROLES]; /* a slot's address with flags, or 0 */
 };
 
-/* A read() or write() can fault on its buffer, so a task can have one of each open. */
+/*
+ * A read() or write() can fault on its buffer. That may be a fault on the device, or on a stacked
+ * file system that reads its own file there.
+ */
 struct nvdc_task {
 	struct hlist_node hash;
 	const struct task_struct *task;
 	struct nvdc_op io;
 	struct nvdc_op fault;
-	/* To notice a task that waits for a slot while it is itself pinning the rest. */
-	bool kernel_fault;
-	u8 early_failures; /* since last_mapped */
-	struct page *last_mapped;
+	struct nvdc_op nested_io;
+	struct nvdc_pinner pinner;
+	void *bounce; /* a page, once it has needed one */
 	struct rcu_head rcu;
 };
 
@@ -78,6 +89,11 @@ static __always_inline struct nvdc_task *nvdc_task_find(const struct task_struct
 
 #define nvdc_task_current() nvdc_task_find(current)
 
+static inline struct nvdc_slot *nvdc_op_slot(const struct nvdc_op *op, enum nvdc_lease_role role)
+{
+	return (struct nvdc_slot *)(READ_ONCE(op->leases[role]) & ~NVDC_LEASE_FLAGS);
+}
+
 void nvdc_lease_end(unsigned long lease);
 
 static __always_inline void nvdc_op_drop(struct nvdc_op *op, enum nvdc_lease_role role)
@@ -99,16 +115,9 @@ static __always_inline void nvdc_op_close(struct nvdc_op *op)
 {
 	nvdc_op_drop(op, NVDC_LEASE_TARGET);
 	nvdc_op_drop(op, NVDC_LEASE_SOURCE);
-	op->open = false;
+	op->open = op->quick = op->compares = op->bounced = false;
 	WRITE_ONCE(op->syncing, false);
 }
-
-/*
- * Limits the tasks that may fault while they hold an unmapped slot, or they could
- * take the whole floor between them. Killable.
- */
-int nvdc_tasks_admit(void);
-void nvdc_tasks_cancel_admission(void);
 
 /* Looks soon for leases whose operation ended without notice. */
 void nvdc_tasks_check_leases(void);

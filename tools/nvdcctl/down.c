@@ -53,8 +53,9 @@ static void take_down(const char *backing)
 	if (kernel_log_show().has_errors && !error)
 		errx(1, "the module is unloaded, but %s is not complete; see above", backing);
 	if (error == -EAGAIN)
-		errx(1, "the module is in use; fuser -v " DEVICE
-			" /dev/nearpm0 shows by whom, unless it is a mount in a container");
+		errx(1,
+		     "the module is in use; fuser -v " DEVICE
+		     " /dev/nearpm0 shows by whom, unless it is a mount in a container, or a pipe or socket with a page of a file");
 	if (error)
 		errx(1, "cannot unload the module: %s", strerror(-error));
 }
