@@ -175,11 +175,15 @@ test_every_slot_pinned() {
 }
 
 test_direct_io_from_a_mapping_larger_than_the_cache() {
+	local sleeps
+
 	load_small capacity=32M
 	make_fs ext4
-	noise "$MNT/file" 4M
-	"$NVDC_BUILD/tests/guest/pin-pages" "$MNT/file" /dev/vda
-	cmp --bytes=4M "$MNT/file" /dev/vda
+	noise "$MNT/file" 16M
+	# Waiting for a slot is a sleep for each tick, so a pause of one second is 100 or more.
+	sleeps=$("$NVDC_BUILD/tests/guest/pin-pages" "$MNT/file" /dev/vda)
+	assert_le "$sleeps" 500 "sleeps, in nine times the cache"
+	cmp --bytes=16M "$MNT/file" /dev/vda
 	! dmesg | grep 'no slot came free' || fail "it waited for its own pins"
 }
 

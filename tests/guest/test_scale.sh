@@ -30,6 +30,13 @@ test_hibernation_is_refused() {
 	dmesg | grep 'hibernation would lose the cache'
 }
 
+# hog KIB: leaves that much memory free.
+hog() {
+	mkdir /mnt/hog
+	mount -t tmpfs -o size=1G tmpfs /mnt/hog
+	fallocate --length $(($(available_kib) - $1))K /mnt/hog/memory
+}
+
 reclaimed() {
 	awk '/^pgsteal_(kswapd|direct) / { sum += $2 } END { print sum }' /proc/vmstat
 }
@@ -39,7 +46,7 @@ copies() {
 }
 
 test_backing_file_under_memory_pressure() {
-	local spare before strict_limit=/sys/block/nvdc0/bdi/strict_limit
+	local before strict_limit=/sys/block/nvdc0/bdi/strict_limit
 
 	time_limit $((2 * TEST_TIMEOUT))
 	mkfs.ext4 -q /dev/vda 1G
@@ -55,16 +62,46 @@ test_backing_file_under_memory_pressure() {
 	mount "$DEV" "$MNT"
 
 	noise data 1M
-	spare=$(($(available_kib) - 48 * 1024))
-	mkdir /mnt/hog
-	mount -t tmpfs -o size=1G tmpfs /mnt/hog
-	fallocate --length ${spare}K /mnt/hog/memory
+	hog $((48 * 1024))
 	before=$(reclaimed)
 
 	copies >"$MNT/file"
 	sync "$MNT/file"
 	copies | cmp - "$MNT/file"
 	assert_ge $(($(reclaimed) - before)) 10000 "pages reclaimed"
+}
+
+# fill FILE [DD_OPERAND]
+fill() {
+	! cat <(copies) <(copies) | dd of="$1" bs=1M iflag=fullblock "${@:2}" 2>report || fail "it all went in"
+	grep 'No space left' report
+}
+
+test_media_in_ram_refuses_writes_before_memory_runs_out() {
+	local size
+
+	load_nvdc profile=none capacity=2G
+	make_fs xfs
+	noise data 1M
+	cp data "$MNT/first"
+	hog $((96 * 1024))
+	fill "$MNT/file"
+	dmesg | grep 'RAM is nearly full'
+
+	size=$(stat -c %s "$MNT/file")
+	assert_ge "$size" $((8 << 20)) "bytes written"
+	cmp --bytes="$size" "$MNT/file" <(copies)
+	cmp data "$MNT/first"
+	rm "$MNT/file"
+	umount "$MNT"
+	mount_fs
+	fstrim "$MNT"
+	xfs_io -fc 'pwrite -q -b 1m 0 4m' "$MNT/file"
+	check_fs xfs
+
+	fill "$DEV" oflag=direct
+	read_direct 1500M 16M >/dev/null
+	! dmesg | grep -i 'out of memory' || fail "a process was killed"
 }
 
 run_tests

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: MIT
 /*
- * Pins the pages of FILE through a mapping: in pipes, for as long as it lives, or
- * by writing all of them to DISK in one direct write.
+ * Pins the pages of FILE through a mapping: in pipes, for as long as it lives; in the pipe that is
+ * its output; or by writing all of them to DISK in one direct write, and says how often it slept.
  */
 #include <err.h>
 #include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -30,12 +33,17 @@ int main(int argc, char **argv)
 	int file = argc > 1 ? open(argv[1], O_RDONLY) : -1;
 	off_t size = lseek(file, 0, SEEK_END);
 	char *map = mmap(NULL, size, PROT_READ, MAP_SHARED, file, 0);
+	struct rusage usage;
 
 	if (map == MAP_FAILED)
-		err(2, "usage: pin-pages FILE [DISK]");
+		err(2, "usage: pin-pages FILE [-|DISK]");
 	if (argc == 2)
 		hold_in_pipes(map, size);
+	else if (!strcmp(argv[2], "-"))
+		return vmsplice(1, &(struct iovec){ map, size }, 1, 0) != size;
 	else if (write(open(argv[2], O_WRONLY | O_DIRECT), map, size) != size)
 		err(1, "%s", argv[2]);
+	getrusage(RUSAGE_SELF, &usage);
+	printf("%ld\n", usage.ru_nvcsw);
 	return 0;
 }
