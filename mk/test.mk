@@ -29,7 +29,7 @@ test-host test-guest: test-%:
 test-debug:
 	$(Q)tools/setup/install-packages build test vm demo software opencl kernel
 	+$(Q)$(MAKE) -s $(JOBS) all guest-suites
-	$(Q)kernel=$$(tools/vm/build-debug-kernel) && \
+	$(Q)kernel=$$(tools/vm/build-debug-kernel) && $(MAKE) -s vm-kernels KERNELS=$$kernel && \
 		KERNELS=$$kernel TEST_TIMEOUT=600 NVDC_BUILD=$(BUILD) tests/run guest
 
 # ThreadSanitizer cannot go with the others, and does not model the fences that it warns about.
@@ -62,5 +62,7 @@ soak:
 # Ahead of the tests, so that a slow download does not count against their time limits.
 vm-kernels:
 	$(Q)for kernel in $(KERNELS); do \
-		test -d "$$kernel" || tools/vm/fetch-kernel "$$kernel" >/dev/null || exit; \
+		test -d "$$kernel" || kernel=$$(tools/vm/fetch-kernel "$$kernel") || exit; \
+		test ! -d "$$kernel/headers" || kernel=$$kernel/headers; \
+		$(MAKE) -s stall-module KDIR="$$kernel" || exit; \
 	done
