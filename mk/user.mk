@@ -23,7 +23,7 @@ record = @mkdir -p $(@D); echo '$(1)' | cmp -s - $@ || echo '$(1)' >$@
 
 USER_SOURCES := $(sort $(wildcard kernel/model/*.c lib/*/*.c examples/*.c examples/*/*.c \
 	tools/*/*.c tools/*/preload/*.c tests/fuzz/*.c tests/harness/*.c tests/model/*.c tests/lib/*.c \
-	tests/guest/progs/*.c))
+	tests/guest/progs/*.c tests/guest/progs/*/*.c))
 
 $(BUILD)/obj/sources: FORCE
 	$(call record,$(USER_SOURCES))
