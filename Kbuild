@@ -14,7 +14,7 @@ $(info nvdc: Linux $(nvdc-series) is untested; the tested series are $(nvdc-test
 endif
 endif
 
-nvdc-sources := $(sort $(wildcard $(patsubst %,$(src)/kernel/%/*.c,model nearpm nvdc)))
+nvdc-sources := $(sort $(wildcard $(src)/kernel/*/*.c $(src)/kernel/*/*/*.c))
 
 obj-m := nvdc.o
 nvdc-y := $(patsubst $(src)/%.c,%.o,$(nvdc-sources))

@@ -21,7 +21,7 @@ endef
 # Keeps $(1) in the target, and touches the target only when that changes.
 record = @mkdir -p $(@D); echo '$(1)' | cmp -s - $@ || echo '$(1)' >$@
 
-USER_SOURCES := $(sort $(wildcard kernel/model/*.c lib/*/*.c examples/*.c examples/*/*.c \
+USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c lib/*/*.c examples/*.c examples/*/*.c \
 	tools/*/*.c tools/*/preload/*.c tests/fuzz/*.c tests/harness/*.c tests/model/*.c tests/lib/*.c \
 	tests/guest/progs/*.c tests/guest/progs/*/*.c))
 
@@ -42,8 +42,8 @@ $(BUILD)/obj-sanitized/%.o: %.c mk/user.mk
 
 # libnearpm
 
-NEARPM_SOURCES := $(wildcard lib/nearpm/*.c lib/common/*.c kernel/model/nearpm_*.c) \
-	kernel/model/parse.c
+NEARPM_SOURCES := $(wildcard lib/nearpm/*.c lib/common/*.c kernel/model/nearpm/*.c) \
+	kernel/model/base/parse.c
 NEARPM_MAP := lib/nearpm/libnearpm.map
 NEARPM_LIBS := -lpmem -lnuma
 LIBNEARPM := $(if $(wildcard $(NEARPM_MAP)),$(BUILD)/lib/libnearpm.so)
@@ -91,7 +91,7 @@ $(EXAMPLES): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBNEARPM)
 	$(call link_program,..)
 
 # What the tools share. Each takes from the archive only what it uses.
-TOOL_SOURCES := $(wildcard tools/common/*.c kernel/model/*.c)
+TOOL_SOURCES := $(wildcard tools/common/*.c kernel/model/*/*.c)
 TOOL_ARCHIVE := $(BUILD)/obj/tools.a
 
 $(TOOL_ARCHIVE): $(call objects,$(TOOL_SOURCES)) $(BUILD)/obj/sources

@@ -7,7 +7,7 @@
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 
-#include "model/nearpm_dispatch.h"
+#include "model/nearpm/dispatch.h"
 
 struct nearpm_worker {
 	struct nearpm_engine *engine;

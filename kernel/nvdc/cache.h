@@ -16,7 +16,7 @@
 #include <linux/workqueue.h>
 
 #include "controller.h"
-#include "model/ahead.h"
+#include "model/cache/ahead.h"
 
 #define NVDC_BUSY (-1)
 #define NVDC_PATIENCE (30 * HZ)

@@ -9,7 +9,7 @@
 
 #include "config.h"
 #include "log.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 
 #define PARAMETER(name, meaning)                         \
 	static char *name##_text;                        \

@@ -5,10 +5,10 @@
 #ifndef NVDC_CONFIG_H
 #define NVDC_CONFIG_H
 
-#include "model/charge.h"
-#include "model/layout.h"
-#include "model/policy.h"
-#include "model/profile.h"
+#include "model/cache/charge.h"
+#include "model/cache/layout.h"
+#include "model/cache/policy.h"
+#include "model/timing/profile.h"
 
 enum nvdc_durability {
 	NVDC_DURABILITY_BATTERY,

@@ -12,9 +12,9 @@
 
 #include "config.h"
 #include "media.h"
-#include "model/pace.h"
-#include "model/ranges.h"
-#include "model/schedule.h"
+#include "model/controller/pace.h"
+#include "model/base/ranges.h"
+#include "model/controller/schedule.h"
 #include "power.h"
 #include "region.h"
 

@@ -7,7 +7,7 @@
 
 #include <linux/percpu.h>
 
-#include "model/histogram.h"
+#include "model/base/histogram.h"
 
 /* Each is a file in stats/; docs/device.md says what it counts. */
 #define NVDC_STATS(X)    \

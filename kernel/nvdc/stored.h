@@ -8,7 +8,7 @@
 
 #include <linux/uuid.h>
 
-#include "model/layout.h"
+#include "model/cache/layout.h"
 
 #define NVDC_MEDIA_MAGIC "NVDCMEDA"
 #define NVDC_REGION_MAGIC "NVDCREGN"

@@ -4,7 +4,7 @@
  */
 #include <linux/sysfs.h>
 
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "sysfs.h"
 
 NVDC_ATTR_SHOWS(unsafe_shutdowns, "%llu", nvdc_battery_unsafe_shutdowns(&nvdc_device.battery));

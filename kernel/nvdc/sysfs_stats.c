@@ -4,7 +4,7 @@
  */
 #include <linux/sysfs.h>
 
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "stats.h"
 #include "sysfs.h"
 

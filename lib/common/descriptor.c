@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "descriptor.h"
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 /* Covers the list, and the placeholders of pm_open(). */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;

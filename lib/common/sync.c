@@ -7,7 +7,7 @@
 
 #include "cancel.h"
 #include "error.h"
-#include "model/shim.h"
+#include "model/base/shim.h"
 #include "persist.h"
 #include "sync.h"
 

@@ -10,7 +10,7 @@
 #include "common/guard.h"
 #include "common/persist.h"
 #include "copy.h"
-#include "model/nearpm_log.h"
+#include "model/nearpm/log.h"
 
 #define MAX_ELEMENTS 65536
 #define MAX_GROUPS 65536

@@ -10,7 +10,7 @@
 
 #include "common/error.h"
 #include "common/mapping.h"
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 #define FILE_MAX_BYTES (1ULL << 44)
 #define FILE_PAGE 4096

@@ -3,7 +3,7 @@
 #ifndef NEARPM_FREE_RUNS_H
 #define NEARPM_FREE_RUNS_H
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 struct free_runs {
 	u64 *bits; /* set for a free unit */

@@ -3,7 +3,7 @@
 #ifndef NEARPM_OFFSET_MAP_H
 #define NEARPM_OFFSET_MAP_H
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 /* Zeroed memory is an empty map. Free @items when done. */
 struct offset_map {

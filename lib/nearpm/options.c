@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "common/error.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "options.h"
 
 #define FIELD(member) offsetof(struct device_options, member)

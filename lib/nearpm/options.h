@@ -3,7 +3,7 @@
 #ifndef NEARPM_OPTIONS_H
 #define NEARPM_OPTIONS_H
 
-#include "model/nearpm_dispatch.h"
+#include "model/nearpm/dispatch.h"
 
 struct device_options {
 	struct nearpm_setup setup;

@@ -2,7 +2,7 @@
 /* The designs and their cycles are those of Wang et al.; docs/heap.md names the paper. */
 #include <stdlib.h>
 
-#include "model/slot_queue.h"
+#include "model/base/slot_queue.h"
 #include "polb.h"
 
 static const struct design {

@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-#include "model/nearpm_dispatch.h"
+#include "model/nearpm/dispatch.h"
 
 /* The commands of one log that have not been waited for lie from @first_ticket to before @end_ticket. */
 struct batch {

@@ -3,7 +3,7 @@
 #ifndef NEARPM_RANGE_SET_H
 #define NEARPM_RANGE_SET_H
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 struct range_node {
 	u64 start;

@@ -25,7 +25,7 @@ plant() {
 
 	sed "$2" "$NVDC_ROOT/$1" >planted.c
 	! cmp --quiet planted.c "$NVDC_ROOT/$1" || fail "the fault did not apply to $1"
-	for object in "$NVDC_ROOT"/{lib/{common,nearpm}/*,kernel/model/{nearpm_*,parse}}.c; do
+	for object in "$NVDC_ROOT"/{lib/{common,nearpm}/*,kernel/model/{nearpm/*,base/parse}}.c; do
 		object=${object#"$NVDC_ROOT/"}
 		[[ $object == "$1" ]] || objects+=("$NVDC_BUILD/obj/${object%.c}.o")
 	done
@@ -61,7 +61,7 @@ test_catches_a_store_before_its_log() {
 
 # Each device still keeps its own commands in order, so one device alone is right.
 test_catches_a_deletion_before_the_devices_synchronize() {
-	plant kernel/model/nearpm_dispatch.c \
+	plant kernel/model/nearpm/dispatch.c \
 		's/if (earlier->command.pool == command->pool/& \&\& (earlier->device == request->device || command->opcode != NEARPM_OP_DELETE_LOG)/'
 	explore undo embedded,offload=0 300
 	assert_caught undo $TWO_DEVICES

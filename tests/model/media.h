@@ -3,8 +3,8 @@
 #ifndef NVDC_TESTS_MEDIA_H
 #define NVDC_TESTS_MEDIA_H
 
-#include "model/medium.h"
-#include "model/profile.h"
+#include "model/media/medium.h"
+#include "model/timing/profile.h"
 #include "suite.h"
 
 static struct nvdc_complaint why;

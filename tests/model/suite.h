@@ -6,7 +6,7 @@
 #include <check.h>
 #include <stdlib.h>
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 static inline int run_suite(const char *name, TCase *tests)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The pages that are made to fail, and those that a failing battery saves. */
-#include "model/charge.h"
-#include "model/ranges.h"
+#include "model/cache/charge.h"
+#include "model/base/ranges.h"
 #include "suite.h"
 
 #define PAGES 64

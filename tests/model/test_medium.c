@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The models of flash and PRAM, and the histogram that shows wear. */
 #include "media.h"
-#include "model/ftl.h"
+#include "model/media/ftl.h"
 
 #define PAGES 65536
 #define US 1000

@@ -3,7 +3,7 @@
  * What the dispatcher lets run, and when. The invariants are those of partitioned
  * persist ordering; tests/lib/test_persist_order.c has the second and the fourth.
  */
-#include "model/nearpm_dispatch.h"
+#include "model/nearpm/dispatch.h"
 #include "suite.h"
 
 #define SLOTS 64

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "common/crc32c.h"
-#include "model/nearpm_dispatch.h"
+#include "model/nearpm/dispatch.h"
 
 #define SLOTS 4
 #define BASE 0x100000

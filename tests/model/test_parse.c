@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Numbers, sizes and names, as users type them. */
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "suite.h"
 
 static const struct {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The cache policies: the contract that all keep, and the order of each. */
-#include "model/policy.h"
+#include "model/cache/policy.h"
 #include "suite.h"
 
 #define SLOTS 37

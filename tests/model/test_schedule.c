@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Commands on the grid of refresh windows. */
 #include "media.h"
-#include "model/schedule.h"
+#include "model/controller/schedule.h"
 
 #define TREFI 7800
 #define TRFC 1250

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The profiles, and the rules for timing settings. */
 #include "media.h"
-#include "model/pace.h"
+#include "model/controller/pace.h"
 
 #define assert_complaint(part) ck_assert_msg(strstr(why.text, part), "it said: %s", why.text)
 

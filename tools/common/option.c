@@ -2,7 +2,7 @@
 /* See option.h. */
 #include <err.h>
 
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "option.h"
 
 uint64_t option_number(const char *option, const char *text, uint64_t least, uint64_t most)

@@ -3,8 +3,8 @@
 #include <err.h>
 #include <stdlib.h>
 
-#include "model/ahead.h"
-#include "model/schedule.h"
+#include "model/cache/ahead.h"
+#include "model/controller/schedule.h"
 #include "simulator.h"
 
 /* Steps ahead of the current one whose bucket is fetched into the CPU's cache. */

@@ -6,8 +6,8 @@
 #ifndef TOOLS_SIMULATOR_H
 #define TOOLS_SIMULATOR_H
 
-#include "model/medium.h"
-#include "model/policy.h"
+#include "model/media/medium.h"
+#include "model/cache/policy.h"
 #include "trace.h"
 
 #define SIM_MAX_JOBS 1024

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "lines.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "trace.h"
 
 #define MAX_FILES 65536

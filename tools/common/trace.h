@@ -6,7 +6,7 @@
 #ifndef TOOLS_TRACE_H
 #define TOOLS_TRACE_H
 
-#include "model/command.h"
+#include "model/base/command.h"
 
 #define TRACE_MAX_STEPS (1u << 28)
 #define TRACE_COUNT_BITS 29

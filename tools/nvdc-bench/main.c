@@ -4,7 +4,7 @@
 
 #include "../common/process.h"
 #include "bench.h"
-#include "model/profile.h"
+#include "model/timing/profile.h"
 
 static const char usage[] =
 	"usage: nvdc-bench [--out FOLDER] PART...\n\n"

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #include "../common/option.h"
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 #define EXIT_USAGE 2
 #define MAX_REPEATS 64

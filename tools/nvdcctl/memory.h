@@ -3,7 +3,7 @@
 #ifndef NVDCCTL_MEMORY_H
 #define NVDCCTL_MEMORY_H
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 #define MIB (1ull << 20)
 #define GIB (1ull << 30)

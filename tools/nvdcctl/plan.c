@@ -4,7 +4,7 @@
 
 #include "command.h"
 #include "grub.h"
-#include "model/command.h"
+#include "model/base/command.h"
 #include "report.h"
 #include "system.h"
 

@@ -4,7 +4,7 @@
 
 #include "../common/lines.h"
 #include "command.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "profile.h"
 #include "report.h"
 #include "system.h"

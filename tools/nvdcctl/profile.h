@@ -3,7 +3,7 @@
 #ifndef NVDCCTL_PROFILE_H
 #define NVDCCTL_PROFILE_H
 
-#include "model/profile.h"
+#include "model/timing/profile.h"
 
 struct profile {
 	const struct nvdc_profile *base;

@@ -4,7 +4,7 @@
 
 #include "command.h"
 #include "device.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "system.h"
 
 struct change {

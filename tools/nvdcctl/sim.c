@@ -2,8 +2,8 @@
 /* nvdcctl sim: one simulation for each profile, policy and cache size. */
 #include "../common/simulator.h"
 #include "command.h"
-#include "model/layout.h"
-#include "model/parse.h"
+#include "model/cache/layout.h"
+#include "model/base/parse.h"
 #include "profile.h"
 #include "report.h"
 

@@ -7,7 +7,7 @@
 
 #include "command.h"
 #include "device.h"
-#include "model/schedule.h"
+#include "model/controller/schedule.h"
 #include "report.h"
 
 #define COUNTERS(X) X(hits) X(misses) X(cachefills) X(writebacks) X(modelled_ns) X(late_ns)

@@ -10,7 +10,7 @@
 #include "filesystem.h"
 #include "kernel_log.h"
 #include "memory.h"
-#include "model/parse.h"
+#include "model/base/parse.h"
 #include "module.h"
 #include "system.h"
 

@@ -14,7 +14,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "model/shim.h"
+#include "model/base/shim.h"
 
 #define PAGE 4096L
 #define SHORT_SPAN (4 * PAGE)
