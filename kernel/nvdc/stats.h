@@ -7,29 +7,12 @@
 
 #include <linux/percpu.h>
 
+#include "model/base/counters.h"
 #include "model/base/histogram.h"
-
-/* Each is a file in stats/; docs/device.md says what it counts. */
-#define NVDC_STATS(X)    \
-	X(hits)          \
-	X(misses)        \
-	X(cachefills)    \
-	X(writebacks)    \
-	X(evictions)     \
-	X(prefetches)    \
-	X(prefetch_hits) \
-	X(cleanings)     \
-	X(revocations)   \
-	X(trims)         \
-	X(commands)      \
-	X(modelled_ns)   \
-	X(late_ns)       \
-	X(media_errors)  \
-	X(stale_leases)
 
 enum nvdc_stat {
 #define X(name) NVDC_STAT_##name,
-	NVDC_STATS(X)
+	NVDC_EVENTS(X)
 #undef X
 	NVDC_STAT_COUNT
 };
@@ -38,12 +21,6 @@ DECLARE_PER_CPU(u64[NVDC_STAT_COUNT], nvdc_counters);
 
 #define nvdc_stat_add(name, amount) this_cpu_add(nvdc_counters[NVDC_STAT_##name], amount)
 #define nvdc_stat_inc(name) this_cpu_inc(nvdc_counters[NVDC_STAT_##name])
-
-/* Each is a file in histograms/. */
-#define NVDC_HISTOGRAMS(X) \
-	X(miss_ns)         \
-	X(command_ns)      \
-	X(late_permille)
 
 enum nvdc_histogram {
 #define X(name) NVDC_HISTOGRAM_##name,

@@ -21,7 +21,7 @@ static struct nvdc_controller *const controller = &nvdc_device.controller;
 	})
 
 #define X(name) NVDC_ATTR_SHOWS(name, "%llu", nvdc_stat_read(NVDC_STAT_##name));
-NVDC_STATS(X)
+NVDC_EVENTS(X)
 #undef X
 
 #define X(name) NVDC_ATTR_SHOWS(name, "%llu", LOCKED(controller->schedule.medium->counts.name));
@@ -62,7 +62,7 @@ static struct attribute *statistics[] = {
 	&time_scale_needed_attr.attr,
 	&host_loss_permille_attr.attr,
 	&reset_attr.attr,
-	NVDC_STATS(X) NVDC_MEDIUM_COUNTS(X) NULL,
+	NVDC_EVENTS(X) NVDC_MEDIUM_COUNTS(X) NULL,
 };
 #undef X
 

@@ -6,7 +6,9 @@
 #ifndef NVDC_MODEL_SLOT_QUEUE_H
 #define NVDC_MODEL_SLOT_QUEUE_H
 
-#include "model/cache/policy.h"
+#include "model/base/shim.h"
+
+#define NVDC_NO_SLOT U32_MAX
 
 struct nvdc_link {
 	u32 older;

@@ -3,7 +3,7 @@
  * CLOCK: slots leave in the order that they were filled, but one that had a hit since
  * it was last looked at goes round again.
  */
-#include "model/base/slot_queue.h"
+#include "model/cache/policy.h"
 
 struct clock {
 	struct nvdc_slot_queue queue;

@@ -3,7 +3,7 @@
  * Least recently cached, the NVDIMM-C prototype's policy: slots leave in the
  * order that they were filled, and hits change nothing.
  */
-#include "model/base/slot_queue.h"
+#include "model/cache/policy.h"
 
 struct lrc {
 	struct nvdc_slot_queue queue;

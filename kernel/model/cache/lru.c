@@ -7,7 +7,7 @@
  * A slot that is filled or offered is the newest, so those wait in a plain queue. Only slots
  * that were put back need the heap.
  */
-#include "model/base/slot_queue.h"
+#include "model/cache/policy.h"
 
 #define HEAP_WAYS 4
 #define IN_QUEUE U32_MAX

@@ -8,8 +8,8 @@
 #define NVDC_MODEL_POLICY_H
 
 #include "model/base/complaint.h"
+#include "model/base/slot_queue.h"
 
-#define NVDC_NO_SLOT U32_MAX
 #define NVDC_ASK_AGAIN (U32_MAX - 1)
 /* candidate() passes over at most this many slots, since its caller holds a lock. */
 #define NVDC_POLICY_STEPS 256

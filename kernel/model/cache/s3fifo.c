@@ -4,7 +4,7 @@
  * moves to the main one only if it has a hit there, or returns soon after it was evicted. In
  * the main queue each of up to three hits buys another round.
  */
-#include "model/base/slot_queue.h"
+#include "model/cache/policy.h"
 
 #define MAX_HITS 3
 

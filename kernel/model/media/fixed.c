@@ -21,7 +21,6 @@ static u64 fixed_write(struct nvdc_medium *medium, u64 page __always_unused, u64
 }
 
 const struct nvdc_medium_ops nvdc_medium_fixed = {
-	.name = "fixed",
 	.size = fixed_size,
 	.read = fixed_read,
 	.write = fixed_write,

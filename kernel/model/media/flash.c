@@ -122,7 +122,6 @@ static void flash_trim(struct nvdc_medium *medium, u64 page)
 }
 
 const struct nvdc_medium_ops nvdc_medium_flash = {
-	.name = "flash",
 	.size = flash_size,
 	.read = flash_read,
 	.write = flash_write,

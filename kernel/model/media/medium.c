@@ -4,7 +4,7 @@
  */
 #include "model/media/medium.h"
 
-const struct nvdc_medium_ops *const nvdc_media_models[] = {
+static const struct nvdc_medium_ops *const nvdc_media_models[] = {
 	[NVDC_MEDIUM_FIXED] = &nvdc_medium_fixed,
 	[NVDC_MEDIUM_FLASH] = &nvdc_medium_flash,
 	[NVDC_MEDIUM_PRAM] = &nvdc_medium_pram,
@@ -17,7 +17,8 @@ size_t nvdc_medium_size(const struct nvdc_timing *timing, u64 pages, struct nvdc
 	if (timing->media == NVDC_MEDIUM_FIXED || pages <= NVDC_MAX_MODELLED_PAGES)
 		return ops->size(timing, pages);
 	snprintf(why->text, sizeof(why->text),
-		 "media=%s models at most 1T; lower capacity, or use media=fixed", ops->name);
+		 "media=%s models at most 1T; lower capacity, or use media=fixed",
+		 nvdc_timing_show(timing, NVDC_SETTING_media).text);
 	return 0;
 }
 

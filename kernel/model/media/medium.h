@@ -7,18 +7,12 @@
 #ifndef NVDC_MODEL_MEDIUM_H
 #define NVDC_MODEL_MEDIUM_H
 
+#include "model/base/counters.h"
 #include "model/base/histogram.h"
 #include "model/timing/timing.h"
 
 /* Flash and PRAM keep state for each page, so they stop at 1 TiB. */
 #define NVDC_MAX_MODELLED_PAGES (1ull << 28)
-
-/* Each is a file in stats/; docs/device.md says what it counts. */
-#define NVDC_MEDIUM_COUNTS(X) \
-	X(gc_copies)          \
-	X(erases)             \
-	X(overwrites)         \
-	X(row_hits)
 
 struct nvdc_medium_counts {
 #define X(name) u64 name;
@@ -37,8 +31,6 @@ struct nvdc_medium {
 };
 
 struct nvdc_medium_ops {
-	const char *name;
-
 	size_t (*size)(const struct nvdc_timing *timing, u64 pages);
 	/* When the controller has the page, if it asks at @ns. */
 	u64 (*read)(struct nvdc_medium *medium, u64 page, u64 ns);
@@ -52,7 +44,6 @@ struct nvdc_medium_ops {
 };
 
 extern const struct nvdc_medium_ops nvdc_medium_fixed, nvdc_medium_flash, nvdc_medium_pram;
-extern const struct nvdc_medium_ops *const nvdc_media_models[NVDC_MEDIUM_PRAM + 1];
 
 /* The bytes that the model needs, or 0 with a complaint. */
 size_t nvdc_medium_size(const struct nvdc_timing *timing, u64 pages, struct nvdc_complaint *why);

@@ -158,7 +158,6 @@ static u64 pram_write(struct nvdc_medium *medium, u64 page, u64 ns)
 }
 
 const struct nvdc_medium_ops nvdc_medium_pram = {
-	.name = "pram",
 	.size = pram_size,
 	.read = pram_read,
 	.write = pram_write,

@@ -2,7 +2,7 @@
 /*
  * Reads, shows and checks timing settings.
  */
-#include "model/media/medium.h"
+#include "model/timing/timing.h"
 #include "model/base/parse.h"
 
 const struct nvdc_setting nvdc_settings[NVDC_SETTING_COUNT] = {
@@ -10,6 +10,12 @@ const struct nvdc_setting nvdc_settings[NVDC_SETTING_COUNT] = {
 	{ #name, offsetof(struct nvdc_timing, name), minimum, maximum },
 	NVDC_TIMING_SETTINGS(X)
 #undef X
+};
+
+static const char *const media_names[] = {
+	[NVDC_MEDIUM_FIXED] = "fixed",
+	[NVDC_MEDIUM_FLASH] = "flash",
+	[NVDC_MEDIUM_PRAM] = "pram",
 };
 
 enum nvdc_setting_id nvdc_setting_find(const char *name)
@@ -34,8 +40,7 @@ struct nvdc_value nvdc_timing_show(const struct nvdc_timing *timing, enum nvdc_s
 	struct nvdc_value value;
 
 	if (id == NVDC_SETTING_media)
-		snprintf(value.text, sizeof(value.text), "%s",
-			 nvdc_media_models[timing->media]->name);
+		snprintf(value.text, sizeof(value.text), "%s", media_names[timing->media]);
 	else
 		snprintf(value.text, sizeof(value.text), "%llu",
 			 (unsigned long long)nvdc_timing_get(timing, id));
@@ -47,12 +52,12 @@ static int set_media(struct nvdc_timing *timing, const char *text, struct nvdc_c
 	size_t kind;
 
 	nvdc_complain_unknown(why, "media", text);
-	for (kind = 0; kind < ARRAY_SIZE(nvdc_media_models); kind++) {
-		if (nvdc_name_matches(text, nvdc_media_models[kind]->name)) {
+	for (kind = 0; kind < ARRAY_SIZE(media_names); kind++) {
+		if (nvdc_name_matches(text, media_names[kind])) {
 			timing->media = kind;
 			return 0;
 		}
-		nvdc_complaint_offer(why, nvdc_media_models[kind]->name);
+		nvdc_complaint_offer(why, media_names[kind]);
 	}
 	return -EINVAL;
 }
