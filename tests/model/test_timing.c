@@ -9,8 +9,10 @@ static int set(struct nvdc_timing *timing, enum nvdc_setting_id id, u64 value)
 {
 	char text[32];
 
-	if (id == NVDC_SETTING_media && value < ARRAY_SIZE(nvdc_media_models))
-		return nvdc_timing_set(timing, id, nvdc_media_models[value]->name, &why);
+	if (id == NVDC_SETTING_media && value <= NVDC_MEDIUM_PRAM)
+		return nvdc_timing_set(
+			timing, id,
+			nvdc_timing_show(&(struct nvdc_timing){ .media = value }, id).text, &why);
 	snprintf(text, sizeof(text), "%lu\n", value);
 	return nvdc_timing_set(timing, id, text, &why);
 }
