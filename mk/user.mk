@@ -21,9 +21,13 @@ endef
 # Keeps $(1) in the target, and touches the target only when that changes.
 record = @mkdir -p $(@D); echo '$(1)' | cmp -s - $@ || echo '$(1)' >$@
 
-USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c lib/*/*.c examples/*.c examples/*/*.c \
-	tools/*/*.c tools/*/preload/*.c tests/fuzz/*.c tests/harness/*.c tests/model/*.c tests/lib/*.c \
-	tests/guest/progs/*.c tests/guest/progs/*/*.c))
+# The files that match $(2), at any depth below the folders $(1).
+files_below = $(foreach folder,$(1),$(wildcard $(folder)$(2)) \
+	$(call files_below,$(filter %/,$(wildcard $(folder)*/)),$(2)))
+
+USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c examples/*.c examples/*/*.c \
+	tools/*/*.c tools/*/preload/*.c tests/fuzz/*.c tests/harness/*.c \
+	tests/guest/progs/*.c tests/guest/progs/*/*.c) $(call files_below,lib/ tests/model/ tests/lib/,*.c))
 
 $(BUILD)/obj/sources: FORCE
 	$(call record,$(USER_SOURCES))
@@ -105,11 +109,12 @@ $(TOOLS): $(BUILD)/bin/%: $$(call objects,$$(wildcard tools/$$*/*.c)) $(TOOL_ARC
 $(GUEST_PROGRAMS): $(BUILD)/tests/guest/%: $(BUILD)/obj/tests/guest/progs/%.o $(LIBNEARPM)
 	$(call link_program,../..)
 
-# Native suites: a test_*.c, the other C files of its folder, and the code under test.
+# Native suites: a test_*.c, the other C files of its folder and those above, and the code under test.
 
-NATIVE_SUITES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/model/test_*.c tests/lib/test_*.c))
+NATIVE_SUITES := $(patsubst %.c,$(BUILD)/%,$(call files_below,tests/model/ tests/lib/,test_*.c))
 UNDER_TEST := $(BUILD)/obj-sanitized/under-test.a
-suite_helpers = $(filter-out $(wildcard $(1)test_*.c),$(wildcard $(1)*.c))
+suite_helpers = $(if $(filter tests/%/,$(1)),$(filter-out $(1)test_%,$(wildcard $(1)*.c)) \
+	$(call suite_helpers,$(dir $(1:/=))))
 
 # The library's suites again for the guest, where a sanitizer would be too slow.
 GUEST_SUITES := $(addprefix $(BUILD)/tests/guest/lib_,undo mechanisms safety)
@@ -133,7 +138,7 @@ guest-suites: $(GUEST_SUITES)
 native-suites: $(NATIVE_SUITES) $(SANITIZED_BENCH)
 	@:
 
-$(UNDER_TEST): $(call sanitized_objects,$(TOOL_SOURCES) $(wildcard lib/*/*.c)) $(BUILD)/obj/sources
+$(UNDER_TEST): $(call sanitized_objects,$(TOOL_SOURCES) $(filter lib/%,$(USER_SOURCES))) $(BUILD)/obj/sources
 	$(archive)
 
 $(NATIVE_SUITES): $(BUILD)/%: \
