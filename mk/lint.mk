@@ -9,7 +9,7 @@ LINTS := lint-format lint-shell lint-cppcheck lint-headers lint-user lint-module
 
 # Without --library=posix, which takes a failed or anonymous mmap() for a mistake.
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --inline-suppr --std=c11 \
-	--enable=warning,performance,portability -Iinclude -Ikernel -Ilib
+	--enable=warning,performance,portability -Iinclude -Ikernel -Ilib -Itools
 
 KERNEL_LOOPS := for_each_set_bit list_for_each_entry_srcu
 

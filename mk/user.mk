@@ -2,7 +2,7 @@
 # User space: libnearpm, the tools, the examples and the test programs.
 
 CFLAGS ?= -O2 -g
-NVDC_CPPFLAGS := -D_GNU_SOURCE -Iinclude -Ikernel -Ilib
+NVDC_CPPFLAGS := -D_GNU_SOURCE -Iinclude -Ikernel -Ilib -Itools
 NVDC_CFLAGS := -std=gnu11 -Wall -Wextra $(WERROR) -pthread
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
@@ -26,8 +26,8 @@ files_below = $(foreach folder,$(1),$(wildcard $(folder)$(2)) \
 	$(call files_below,$(filter %/,$(wildcard $(folder)*/)),$(2)))
 
 USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c examples/*.c examples/*/*.c \
-	tools/*/*.c tools/*/preload/*.c tests/fuzz/*.c tests/harness/*.c \
-	tests/guest/progs/*.c tests/guest/progs/*/*.c) $(call files_below,lib/ tests/model/ tests/lib/,*.c))
+	tests/fuzz/*.c tests/harness/*.c tests/guest/progs/*.c tests/guest/progs/*/*.c) \
+	$(call files_below,lib/ tools/ tests/model/ tests/lib/,*.c))
 
 $(BUILD)/obj/sources: FORCE
 	$(call record,$(USER_SOURCES))
@@ -64,7 +64,7 @@ $(BUILD)/lib/%.so: $(BUILD)/lib/%.so.1
 # What nearpm-explore preloads into a workload.
 
 RECORDER := $(BUILD)/lib/nvdc/libnearpm-record.so
-RECORDER_OBJECTS := $(call objects,$(wildcard tools/nearpm-explore/preload/*.c))
+RECORDER_OBJECTS := $(call objects,$(wildcard tools/explore/preload/*.c))
 
 $(RECORDER_OBJECTS): NVDC_CFLAGS += -fvisibility=hidden
 $(RECORDER): $(RECORDER_OBJECTS)
@@ -83,28 +83,22 @@ define link_program
 endef
 
 EXAMPLES := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
-TOOLS := $(patsubst tools/%/,$(BUILD)/bin/%, \
-	$(filter-out tools/common/,$(sort $(dir $(wildcard tools/*/*.c)))))
 GUEST_PROGRAMS := $(patsubst tests/guest/progs/%.c,$(BUILD)/tests/guest/%, \
 	$(wildcard tests/guest/progs/*.c))
 
-all: $(LIBNEARPM) $(RECORDER) $(EXAMPLES) $(TOOLS) $(GUEST_PROGRAMS)
+all: $(LIBNEARPM) $(RECORDER) $(EXAMPLES) $(GUEST_PROGRAMS)
 	@:
 
 $(EXAMPLES): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBNEARPM)
 	$(call link_program,..)
 
 # What the tools share. Each takes from the archive only what it uses.
-TOOL_SOURCES := $(wildcard tools/common/*.c kernel/model/*/*.c)
+MODEL_SOURCES := $(wildcard kernel/model/*/*.c)
+TOOL_SOURCES := $(wildcard tools/base/*.c tools/machine/*.c tools/sim/*.c)
 TOOL_ARCHIVE := $(BUILD)/obj/tools.a
 
-$(TOOL_ARCHIVE): $(call objects,$(TOOL_SOURCES)) $(BUILD)/obj/sources
+$(TOOL_ARCHIVE): $(call objects,$(TOOL_SOURCES) $(MODEL_SOURCES)) $(BUILD)/obj/sources
 	$(archive)
-
-$(BUILD)/bin/nearpm-bench: LDLIBS += -lpmemobj
-$(BUILD)/bin/nvdc-bench: LDLIBS += -ljson-c
-$(TOOLS): $(BUILD)/bin/%: $$(call objects,$$(wildcard tools/$$*/*.c)) $(TOOL_ARCHIVE) $(LIBNEARPM)
-	$(call link_program,..)
 
 $(GUEST_PROGRAMS): $(BUILD)/tests/guest/%: $(BUILD)/obj/tests/guest/progs/%.o $(LIBNEARPM)
 	$(call link_program,../..)
@@ -124,21 +118,14 @@ $(GUEST_SUITES): $(BUILD)/tests/guest/lib_%: $$(call objects,tests/lib/test_$$*.
 		$(LIBNEARPM)
 	$(call link_program,../..)
 
-SANITIZED_BENCH := $(BUILD)/tests/nearpm-bench
-
-$(SANITIZED_BENCH): $(call sanitized_objects,$(wildcard tools/nearpm-bench/*.c)) $(UNDER_TEST)
-	$(call say,LD)
-	@mkdir -p $(@D)
-	$(Q)$(LINK) $(SANITIZE) $(NEARPM_LIBS) -lpmemobj -lm
-
 .PHONY: guest-suites native-suites
 guest-suites: $(GUEST_SUITES)
 	@:
 
-native-suites: $(NATIVE_SUITES) $(SANITIZED_BENCH)
+native-suites: $(NATIVE_SUITES)
 	@:
 
-$(UNDER_TEST): $(call sanitized_objects,$(TOOL_SOURCES) $(filter lib/%,$(USER_SOURCES))) $(BUILD)/obj/sources
+$(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(filter lib/%,$(USER_SOURCES))) $(BUILD)/obj/sources
 	$(archive)
 
 $(NATIVE_SUITES): $(BUILD)/%: \

@@ -28,9 +28,9 @@ GPM_WORK := $(BUILD)/tests/guest/gpm-work
 $(GPM_EXAMPLES): $(BUILD)/examples/gpm-%: $(BUILD)/obj/examples/gpm/%.o $(TOOL_ARCHIVE)
 	$(call link_program,..)
 
-$(GPM_EXAMPLES) $(GPM_WORK) $(BUILD)/bin/gpm-bench: $(GPM_RUNNER) $(TOOL_ARCHIVE)
-$(GPM_EXAMPLES) $(GPM_WORK) $(BUILD)/bin/gpm-bench: LDLIBS += $(OPENCL)
-$(BUILD)/examples/gpm-kvs $(BUILD)/bin/gpm-bench: $(call objects,examples/gpm/kvs_store.c)
+$(GPM_EXAMPLES) $(GPM_WORK): $(GPM_RUNNER) $(TOOL_ARCHIVE)
+$(GPM_EXAMPLES) $(GPM_WORK): LDLIBS += $(OPENCL)
+$(BUILD)/examples/gpm-kvs: $(call objects,examples/gpm/kvs_store.c)
 
 # What the tests preload to kill a program in the middle of a persist.
 GPM_KILLER := $(BUILD)/tests/libkill.so

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../tools/common/option.h"
+#include "../../tools/base/option.h"
 #include "runner.h"
 
 /* The status by which tests know to skip. */

@@ -2,9 +2,9 @@
 /* nvdcctl: finds the subcommand, and reads its options. */
 #include <getopt.h>
 
-#include "../common/process.h"
-#include "command.h"
-#include "report.h"
+#include "base/process.h"
+#include "nvdcctl/commands/command.h"
+#include "nvdcctl/commands/report.h"
 
 #define MAX_FLAGS 20
 

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: MIT
+# The tools, and sanitized copies of them for the tests.
+
+TOOLS := $(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nvdc-bench nearpm-bench gpm-bench)
+SANITIZED_TOOLS := $(addprefix $(BUILD)/tests/,nvdcctl nearpm-bench)
+SANITIZED_ARCHIVE := $(BUILD)/obj-sanitized/tools.a
+
+all: $(TOOLS)
+native-suites: $(SANITIZED_TOOLS)
+
+$(TOOLS): $(TOOL_ARCHIVE) $(LIBNEARPM)
+	$(call link_program,..)
+
+$(SANITIZED_ARCHIVE): $(call sanitized_objects,$(TOOL_SOURCES)) $(BUILD)/obj/sources
+	$(archive)
+
+$(SANITIZED_TOOLS): $(SANITIZED_ARCHIVE) $(UNDER_TEST)
+	$(call say,LD)
+	@mkdir -p $(@D)
+	$(Q)$(LINK) $(SANITIZE) $(NEARPM_LIBS) -lm $(LDLIBS)
+
+$(BUILD)/bin/nearpm-explore: $(call objects,$(wildcard tools/explore/*.c))
+
+NVDCCTL_SOURCES := $(call files_below,tools/nvdcctl/,*.c)
+NVDCCTL_DEFINES := -DNVDC_VERSION='"$(VERSION)"' -DNVDC_CRASH_TEST='"$(shell \
+	realpath -m --relative-to=$(BUILD)/bin tools/crash/nvdc-crash-test)"'
+NVDCCTL_OBJECTS := $(call objects,$(NVDCCTL_SOURCES)) $(call sanitized_objects,$(NVDCCTL_SOURCES))
+
+$(NVDCCTL_OBJECTS): NVDC_CPPFLAGS += $(NVDCCTL_DEFINES)
+$(NVDCCTL_OBJECTS): dkms.conf
+$(BUILD)/bin/nvdcctl: $(call objects,$(NVDCCTL_SOURCES))
+$(BUILD)/tests/nvdcctl: $(call sanitized_objects,$(NVDCCTL_SOURCES))
+$(BUILD)/bin/nvdcctl $(BUILD)/tests/nvdcctl: LDLIBS += -ljson-c -lkmod -lblkid
+
+bench_sources = $(call files_below,tools/bench/harness/ tools/bench/$(1)/,*.c)
+
+$(BUILD)/bin/nvdc-bench: $(call objects,$(call bench_sources,device))
+$(BUILD)/bin/nvdc-bench: LDLIBS += -ljson-c
+$(BUILD)/bin/gpm-bench: $(call objects,$(call bench_sources,gpm) examples/gpm/kvs_store.c) $(GPM_RUNNER)
+$(BUILD)/bin/gpm-bench: LDLIBS += $(OPENCL)
+$(BUILD)/bin/nearpm-bench: $(call objects,$(call bench_sources,nearpm))
+$(BUILD)/tests/nearpm-bench: $(call sanitized_objects,$(call bench_sources,nearpm))
+$(BUILD)/bin/nearpm-bench $(BUILD)/tests/nearpm-bench: LDLIBS += -lpmemobj

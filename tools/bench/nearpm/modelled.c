@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: MIT
+/* The modelled tables, with the papers' figures beside them. */
+#include <math.h>
+
+#include "hardware.h"
+#include "bench/harness/table.h"
+
+#define MECHANISMS 3
+
+static const struct store_ops *const mechanisms[MECHANISMS] = { &heap_store, &checkpoint_store,
+								&shadow_store };
+
+/* In crash-consistency code; then overall with one device, two polled, and two delayed. */
+static const double paper_speedups[MECHANISMS][4] = {
+	{ 6.9, 1.29, 1.21, 1.35 },
+	{ 4.3, 1.15, 1.14, 1.22 },
+	{ 9.8, 1.28, 1.23, 1.33 },
+};
+
+static struct trace *traces[MECHANISMS][NEARPM_WORKLOADS];
+
+static struct modelled speedup(const struct trace *trace, struct hardware hardware)
+{
+	struct modelled base =
+		trace_replay(trace, (struct hardware){ .threads = hardware.threads });
+	struct modelled offloaded = trace_replay(trace, hardware);
+
+	return (struct modelled){ base.overall / offloaded.overall,
+				  base.consistency / offloaded.consistency };
+}
+
+static void model_copy(void)
+{
+	static const char *const columns[] = { "model", "paper, fitted to", NULL };
+
+	table_begin("copy", "modelled", "Copying: speed-up over the CPU", columns);
+	for (size_t bytes = 64; bytes <= 16384; bytes *= 4)
+		table_row((double[]){ cpu_copy_ns(bytes) / unit_copy_ns(bytes), bytes == 64 ? 1.13 :
+										bytes == 16384 ?
+											      5.57 :
+											      NAN },
+			  "%zu B", bytes);
+	table_end();
+}
+
+/* The share that the paper's two speed-ups imply, by Amdahl's law. */
+static double implied_percent(const double *speedups)
+{
+	return 100 * (1 - 1 / speedups[3]) / (1 - 1 / speedups[0]);
+}
+
+static void model_mechanism(size_t m)
+{
+	static const char *const columns[] = { "in consistency code", "one device",   "two, polled",
+					       "two, delayed",	      "its share, %", NULL };
+	static const char *const titles[] = { "Logging: speed-up over the CPU",
+					      "Checkpointing: speed-up over the CPU",
+					      "Shadow paging: speed-up over the CPU" };
+	const double *paper = paper_speedups[m];
+
+	table_begin(mechanisms[m]->name, "modelled", titles[m], columns);
+	for (size_t i = 0; i < NEARPM_WORKLOADS; i++) {
+		const struct trace *trace = traces[m][i] = trace_workload(
+			workloads[i], mechanisms[m], scaled(workloads[i]->usual_operations / 5));
+		struct modelled base = trace_replay(trace, (struct hardware){ .threads = 1 });
+		struct modelled delayed = speedup(trace, (struct hardware){ 2, 4, 1, false });
+
+		table_row((double[]){ delayed.consistency,
+				      speedup(trace, (struct hardware){ 1, 4, 1, false }).overall,
+				      speedup(trace, (struct hardware){ 2, 4, 1, true }).overall,
+				      delayed.overall, 100 * base.consistency / base.overall },
+			  "%s", workloads[i]->name);
+	}
+	table_mean();
+	table_row((double[]){ paper[0], paper[1], paper[2], paper[3], implied_percent(paper) },
+		  "the paper's mean");
+	table_end();
+}
+
+static void sweep_row(struct hardware hardware)
+{
+	double means[MECHANISMS];
+
+	for (size_t m = 0; m < MECHANISMS; m++) {
+		means[m] = 1;
+		for (size_t i = 0; i < NEARPM_WORKLOADS; i++)
+			means[m] *= pow(speedup(traces[m][i], hardware).overall,
+					1.0 / NEARPM_WORKLOADS);
+	}
+	table_row(means, "units %u, threads %u", hardware.units, hardware.threads);
+}
+
+void model_offloading(void)
+{
+	static const char *const columns[] = { "logging", "checkpointing", "shadow paging", NULL };
+
+	must(NearPM_init_device("cpu"));
+	model_copy();
+	for (size_t m = 0; m < MECHANISMS; m++)
+		model_mechanism(m);
+
+	table_begin("sweep", "modelled",
+		    "Two devices: mean speed-up over as many threads of the CPU", columns);
+	for (unsigned int units = 1; units <= HARDWARE_MAX_UNITS; units *= 2)
+		sweep_row((struct hardware){ 2, units, 1, false });
+	for (unsigned int threads = 2; threads <= HARDWARE_MAX_THREADS; threads *= 2)
+		sweep_row((struct hardware){ 2, 4, threads, false });
+	table_end();
+
+	for (size_t m = 0; m < MECHANISMS; m++)
+		for (size_t i = 0; i < NEARPM_WORKLOADS; i++)
+			trace_free(traces[m][i]);
+}
+
+static void count_translations(const struct workload *workload, const struct store_ops *ops,
+			       enum nearpm_polb_design design, double *results)
+{
+	struct nearpm_polb_stats stats = { .struct_size = sizeof(stats) };
+	struct run run = run_start(workload, ops, scaled(workload->usual_operations));
+
+	must(nearpm_polb_start(design, 32));
+	run_operations(&run, 0, run.operations);
+	must(nearpm_polb_stop(&stats));
+	run_finish(&run);
+	results[0] = 100.0 * stats.misses / stats.translations;
+	results[2] = (double)stats.cycles / stats.translations;
+}
+
+void model_polb(void)
+{
+	static const char *const columns[] = { "pipelined, % missed",
+					       "paper's pipelined",
+					       "pipelined, cycles",
+					       "parallel, % missed",
+					       "paper's parallel",
+					       "parallel, cycles",
+					       NULL };
+	static const struct store_ops *const patterns[] = { &heap_store, &random_store,
+							    &each_store };
+	static const char *const pattern_names[] = { "ALL", "RANDOM", "EACH" };
+	/* Its Table 8, by workload, pattern and design. */
+	static const double paper[][3][2] = {
+		{ { 0, 0 }, { 0, 0.5 }, { 32.4, 32.5 } },
+		{ { 0, 0.6 }, { 0, 2.8 }, { 7.3, 8.1 } },
+		{ { 0, 0 }, { 0, 1.2 }, { 1.2, 2.4 } },
+	};
+
+	must(NearPM_init_device("cpu"));
+	table_begin("polb", "modelled", "A POLB of 32 entries: for each translation", columns);
+	for (size_t i = 0; i < COUNT_OF(paper); i++) {
+		const struct workload *workload = workloads[NEARPM_WORKLOADS + i];
+
+		for (size_t p = 0; p < COUNT_OF(patterns); p++) {
+			double row[6] = { [1] = paper[i][p][0], [4] = paper[i][p][1] };
+
+			count_translations(workload, patterns[p], NEARPM_POLB_PIPELINED, row);
+			count_translations(workload, patterns[p], NEARPM_POLB_PARALLEL, row + 3);
+			table_row(row, "%s, %s", workload->name, pattern_names[p]);
+		}
+	}
+	table_end();
+}

@@ -1,0 +1,360 @@
+// SPDX-License-Identifier: MIT
+/*
+ * nearpm-explore: records a program's persists, builds the images that a power
+ * cut could leave, and runs a checker on each. See docs/explorer.md.
+ */
+#include <errno.h>
+#include <getopt.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/option.h"
+#include "base/process.h"
+#include "memory.h"
+#include "shell.h"
+
+#define RECORDER "libnearpm-record.so"
+#define MAX_IMAGES 100000000
+#define LINES_SHOWN 8
+
+static const char usage[] =
+	"usage: nearpm-explore [OPTION]... --workload COMMAND --check COMMAND\n"
+	"       nearpm-explore --replay FOLDER --check COMMAND\n\n"
+	"Runs the workload once, then the checker on each state that a power cut could have left.\n"
+	"Commands are for sh, and keep their files in $NVDC_DIR. The checker gets what the workload\n"
+	"had printed on its standard input, and exits with 0 if all is well.\n\n"
+	"  --setup COMMAND   makes the files first, with no power cut\n"
+	"  --images N        how many states to check, at most (default 1000)\n"
+	"  --seed N          picks the states and the order of NearPM commands (default 1)\n"
+	"  --timeout SECONDS for each command (default 60)\n"
+	"  --replay FOLDER   check again the state that a failure left there\n\n"
+	"Exit status: 0 if every state passed, 1 if one failed, 2 if the test could not run.\n";
+
+static struct {
+	const char *setup, *workload, *check, *replay;
+	uint64_t images, seed, seconds;
+} options = { .images = 1000, .seed = 1, .seconds = 60 };
+
+static struct {
+	char *root, *live, *seen, *trace, *output, *image, *input, *said;
+	bool keep;
+} paths;
+
+static struct memory memory;
+
+static void parse_options(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "setup", required_argument, NULL, 'u' },
+		{ "workload", required_argument, NULL, 'w' },
+		{ "check", required_argument, NULL, 'c' },
+		{ "replay", required_argument, NULL, 'r' },
+		{ "images", required_argument, NULL, 'i' },
+		{ "seed", required_argument, NULL, 's' },
+		{ "timeout", required_argument, NULL, 't' },
+		{ "help", no_argument, NULL, 'h' },
+		{ 0 },
+	};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
+		switch (option) {
+		case 'u':
+			options.setup = optarg;
+			break;
+		case 'w':
+			options.workload = optarg;
+			break;
+		case 'c':
+			options.check = optarg;
+			break;
+		case 'r':
+			options.replay = optarg;
+			break;
+		case 'i':
+			options.images = option_number("images", optarg, 1, MAX_IMAGES);
+			break;
+		case 's':
+			options.seed = option_number("seed", optarg, 1, UINT32_MAX);
+			break;
+		case 't':
+			options.seconds = option_number("timeout", optarg, 1, 1000000);
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			exit(EXIT_SUCCESS);
+		default:
+			die("see --help");
+		}
+	}
+	if (optind < argc || !options.check || !options.workload == !options.replay)
+		die("give --check, and either --workload or --replay; see --help");
+}
+
+static void tidy_up(void)
+{
+	if (!paths.keep)
+		remove_folder(paths.root);
+}
+
+static void make_folder(void)
+{
+	char *template = format("%s/nearpm-explore.XXXXXX", getenv("TMPDIR") ?: "/dev/shm");
+
+	if (!mkdtemp(template))
+		die("cannot make %s: %m; set TMPDIR", template);
+	paths.root = allocated(realpath(template, NULL));
+	atexit(tidy_up);
+	paths.live = format("%s/" TRACE_LIVE, paths.root);
+	paths.seen = format("%s/" TRACE_SEEN, paths.root);
+	paths.trace = format("%s/" TRACE_FILE, paths.root);
+	paths.output = format("%s/" TRACE_OUTPUT, paths.root);
+	paths.image = format("%s/image", paths.root);
+	paths.input = format("%s/input", paths.root);
+	paths.said = format("%s/said", paths.root);
+}
+
+/* It is in lib/ beside our own folder. */
+static char *find_recorder(void)
+{
+	char *path = format("%s/../lib/nvdc/" RECORDER,
+			    dirname(allocated(realpath("/proc/self/exe", NULL))));
+
+	if (access(path, R_OK) || strpbrk(path, " :"))
+		die("%s is missing, or has a space or colon in its path, which LD_PRELOAD cannot take",
+		    path);
+	return path;
+}
+
+static void must_run(const char *what, const char *command, const char *output)
+{
+	const char *problem = run(command, "/dev/null", output, NULL, options.seconds);
+
+	if (problem)
+		die("with no power cut, the %s %s", what, problem);
+}
+
+static void record(void)
+{
+	remake_folder(paths.live);
+	setenv("NVDC_DIR", paths.live, 1);
+	if (options.setup)
+		must_run("setup", options.setup, "/dev/null");
+	memory_load(&memory, paths.live);
+	memory_write(&memory, paths.seen);
+	write_file(paths.trace, "", 0);
+
+	setenv(TRACE_ENV, paths.root, 1);
+	must_run("workload",
+		 format("export LD_PRELOAD=%s\"${LD_PRELOAD:+:$LD_PRELOAD}\"\n%s",
+			quoted(find_recorder()), options.workload),
+		 paths.output);
+	unsetenv(TRACE_ENV);
+}
+
+static const char *check_image(void)
+{
+	memory_write(&memory, paths.image);
+	setenv("NVDC_DIR", paths.image, 1);
+	unlink(paths.said);
+	return run(options.check, paths.input, paths.said, paths.said, options.seconds);
+}
+
+static void show_checker(const char *problem)
+{
+	size_t size;
+	const char *said = map_file(paths.said, &size);
+
+	printf("The checker %s%s\n%.*s", problem, size ? ":" : ".", size < 4096 ? (int)size : 4096,
+	       said);
+}
+
+static void show_place(const char *place)
+{
+	char *lines = allocated(strdup(place)), *frame;
+
+	printf("A power cut %s leaves a bad state.\n", strsep(&lines, "\n"));
+	if (lines)
+		puts("The program was in:");
+	while ((frame = strsep(&lines, "\n")) && *frame) {
+		const char *offset = strsep(&frame, " ");
+
+		fflush(stdout);
+		if (run(format("where=$(addr2line -fipse %s %s) && echo \"$where\" | sed 's/^/    /'",
+			       quoted(frame), offset),
+			"/dev/null", NULL, "/dev/null", 60))
+			printf("    %s+%s\n", frame, offset);
+	}
+}
+
+/* Neighbours in the list are shown as one range. */
+static void show_lines(const char *fate, bool arrived)
+{
+	const struct doubt *doubt = memory.doubts, *end = doubt + memory.doubt_count;
+
+	for (int shown = 0; doubt < end; doubt++) {
+		const struct doubt *first = doubt;
+
+		if (!doubt->chosen == arrived)
+			continue;
+		while (doubt + 1 < end && doubt[1].file == doubt->file &&
+		       doubt[1].line == doubt->line + 1 && !doubt[1].chosen != arrived)
+			doubt++;
+		if (shown++ == LINES_SHOWN) {
+			printf("    and more\n");
+			return;
+		}
+		printf("%s    %s, bytes %#zx to %#zx\n", shown == 1 ? fate : "", doubt->file->name,
+		       first->line * TRACE_LINE, (doubt->line + 1) * TRACE_LINE - 1);
+	}
+}
+
+static void report(const char *place, const char *problem)
+{
+	problem = allocated(strdup(problem));
+	show_place(place);
+	show_lines("These stores were lost:\n", false);
+	show_lines("These had arrived, though no fence had made sure of it:\n", true);
+	show_checker(problem);
+
+	memory_write(&memory, paths.image);
+	remove_folder(paths.live);
+	remove_folder(paths.seen);
+	unlink(paths.trace);
+	paths.keep = true;
+	printf("Replay it with:\n    %s --replay %s --check %s\n", quoted(program_invocation_name),
+	       quoted(paths.root), quoted(options.check));
+	exit(EXIT_FAILURE);
+}
+
+static bool is_repeat(uint64_t *hashes, size_t slots, uint64_t hash)
+{
+	uint64_t *slot = &hashes[(hash >> 20) % slots];
+	bool repeat = *slot == (hash | 1);
+
+	for (size_t tries = slots; !repeat && *slot && tries--; repeat = *slot == (hash | 1))
+		slot = slot + 1 < hashes + slots ? slot + 1 : hashes;
+	*slot = hash | 1;
+	return repeat;
+}
+
+/* Checks up to @quota different images at one point. Returns how many it did. */
+static uint64_t explore_point(const char *place, uint64_t quota, unsigned short *random)
+{
+	uint64_t possible = memory_count_images(&memory, quota + 1), done = 0;
+	uint64_t *hashes = allocated(calloc(2 * quota + 1, sizeof(*hashes)));
+
+	for (uint64_t tries = 0; done < quota && done < possible && tries < 20 * quota; tries++) {
+		const char *problem;
+
+		if (possible <= quota)
+			memory_choose_by_number(&memory, done);
+		else if (tries || quota == 1) /* The first is the one that has lost everything. */
+			memory_choose_at_random(&memory, random);
+		if (possible > quota &&
+		    is_repeat(hashes, 2 * quota + 1, memory_hash_choice(&memory)))
+			continue;
+		problem = check_image();
+		if (problem)
+			report(place, problem);
+		done++;
+	}
+	free(hashes);
+	return done;
+}
+
+/* Gives the payload of the record at *@time and moves on, or NULL at the end. */
+static const char *next_record(const char *trace, size_t size, uint64_t *time,
+			       struct trace_record *record)
+{
+	if (size - *time < sizeof(*record))
+		return NULL;
+	memcpy(record, trace + *time, sizeof(*record));
+	*time += sizeof(*record) + record->payload_bytes;
+	return *time <= size ? trace + *time - record->payload_bytes : NULL;
+}
+
+/* Or a mistyped checker would pass for a fault in the workload. */
+static void check_the_checker(void)
+{
+	static struct memory uncut;
+	const char *problem;
+
+	memory_load(&uncut, paths.live);
+	memory_write(&uncut, paths.image);
+	setenv("NVDC_DIR", paths.image, 1);
+	problem = run(options.check, paths.output, "/dev/null", NULL, options.seconds);
+	if (problem)
+		die("with no power cut, the checker %s", problem);
+}
+
+static void explore(void)
+{
+	unsigned short random[3] = { 1, options.seed, options.seed >> 16 };
+	uint64_t points = 1, passed = 0, visited = 1, images = 0, time = 0, shift;
+	size_t size, output_size;
+	const char *trace = map_file(paths.trace, &size), *payload;
+	const char *output = map_file(paths.output, &output_size);
+	/* The last point is the one that shows a flush that never came, so it has some for itself. */
+	uint64_t shared = options.images - (options.images < 4 ? options.images : 4);
+	struct trace_record record;
+
+	if (!size)
+		die("nothing was recorded: the workload must map a file in $NVDC_DIR, and be linked dynamically");
+	check_the_checker();
+	while (next_record(trace, size, &time, &record))
+		points += record.type == TRACE_POINT;
+	shift = nrand48(random) % points;
+
+	for (time = 0; (payload = next_record(trace, size, &time, &record));) {
+		uint64_t quota;
+
+		memory_apply(&memory, &record, payload, payload - trace);
+		if (record.type != TRACE_POINT)
+			continue;
+		/* What earlier points could not use goes to the later ones. */
+		quota = (shared * ++passed + shift) / points - images;
+		if (!quota)
+			continue;
+		write_file(paths.input, output, record.count);
+		images += explore_point(payload, quota, random);
+		visited++;
+	}
+
+	memory_add_last_stores(&memory, paths.live, paths.seen);
+	write_file(paths.input, output, output_size);
+	images += explore_point("after the workload has ended", options.images - images, random);
+	printf("%ju images at %ju of %ju crash points: no bad state\n", (uintmax_t)images,
+	       (uintmax_t)visited, (uintmax_t)points);
+}
+
+static int replay(void)
+{
+	const char *problem;
+
+	memory_load(&memory, format("%s/image", options.replay));
+	paths.input = format("%s/input", options.replay);
+	problem = check_image();
+	show_checker(problem ?: "passed");
+	return problem ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+	process_start(EXIT_CANNOT_RUN);
+	parse_options(argc, argv);
+	make_folder();
+	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
+	/* The module's units store where the recorder cannot follow, so stand-ins do their work. */
+	setenv("NEARPM_OPTIONS",
+	       format("%s,schedule=%ju", getenv("NEARPM_OPTIONS") ?: "", (uintmax_t)options.seed),
+	       1);
+	if (options.replay)
+		return replay();
+	record();
+	explore();
+	return EXIT_SUCCESS;
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * A subcommand of nvdcctl. One table gives its options to the parser, to --help and, through
+ * that, to the shell's completion.
+ */
+#ifndef NVDCCTL_COMMAND_H
+#define NVDCCTL_COMMAND_H
+
+#include <err.h>
+#include <stdlib.h>
+
+#include "base/option.h"
+#include "model/base/shim.h"
+
+#define EXIT_USAGE 2
+#define MAX_REPEATS 64
+
+struct words {
+	const char *items[MAX_REPEATS];
+	unsigned int count;
+};
+
+struct flag {
+	const char *name;
+	const char *value; /* its name in the help, or NULL for a switch */
+	const char *help;
+	const char **text; /* gets the value, or "" for a switch */
+	struct words *words; /* in place of text, if the option may be repeated */
+};
+
+struct command {
+	const char *name;
+	const char *operands;
+	int least_operands, most_operands;
+	const char *summary;
+	const char *details; /* with examples; NULL if it reads its own options */
+	const struct flag *flags; /* the last has no name; may be NULL */
+	/* @operands ends with NULL. Gives the exit status. */
+	int (*run)(char **operands);
+};
+
+extern const struct command plan_command, doctor_command, up_command, down_command, status_command,
+	top_command, set_command, profiles_command, sim_command, pool_command, explore_command,
+	crash_test_command;
+
+#endif /* NVDCCTL_COMMAND_H */

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: MIT
+/* nvdcctl status: the device's settings and counters. */
+#include "command.h"
+#include "machine/device.h"
+#include "report.h"
+#include "base/system.h"
+
+static const char *resets;
+
+static void put_statistics(json_object *status)
+{
+	const double hits = device_number("stats/hits");
+	json_object *statistics;
+
+	put_real(status, "hit_percent", 100 * hits / (hits + device_number("stats/misses")));
+	statistics = put_object(status, "stats");
+	for (char **path = rooted_matches(DEVICE_SYSFS "/stats/*"); *path; path++)
+		if (strcmp(basename(*path), "reset"))
+			put_count(statistics, basename(*path),
+				  device_number(*path + sizeof(DEVICE_SYSFS)));
+}
+
+void report_device(bool with_statistics)
+{
+	const struct profile profile = device_profile();
+	const struct mounted *mount = device_mounts();
+	const struct device_value backing = device_text("backing");
+	json_object *status = json_object_new_object();
+
+	while (mount && mount->earlier)
+		mount = mount->earlier;
+	put_text(status, "device", DEVICE);
+	put_text(status, "mount", mount ? mount->folder : NULL);
+	put_text(status, "file_system", mount ? mount->type : NULL);
+	put_bool(status, "dax", mount && mount->has_dax);
+	put_size(status, "capacity", device_number("capacity"));
+	put_size(status, "cache_size", device_number("cache_size"));
+	put_text(status, "backing", *backing.text ? backing.text : NULL);
+	put_text(status, "durability", device_text("durability").text);
+	put_text(status, "profile", profile_text(&profile).text);
+	put_text(status, "policy", device_text("policy").text);
+	put_text(status, "power_cut", device_text("power_cut").text);
+	put_count(status, "unsafe_shutdowns", device_number("unsafe_shutdowns"));
+	if (with_statistics)
+		put_statistics(status);
+	report(status);
+}
+
+static int run(char **operands __always_unused)
+{
+	const u64 needed = device_number("stats/time_scale_needed");
+
+	if (resets)
+		need_root("status --reset");
+	report_device(true);
+	fflush(stdout);
+	if (needed > device_number("time_scale"))
+		warnx("this host cannot keep up with the model; nvdcctl set time_scale=%ju would cure that",
+		      (uintmax_t)needed);
+	if (resets)
+		device_write("stats/reset", "1");
+	return 0;
+}
+
+const struct command status_command = {
+	"status",
+	NULL,
+	0,
+	0,
+	"show the device, its mount and its counters",
+	"The status is 1 if the module is not loaded.\n\n"
+	"Examples:\n"
+	"  nvdcctl status\n"
+	"  nvdcctl status --json | jq .stats.misses\n",
+	(const struct flag[]){
+		{ "reset", NULL, "clear the counters afterwards", .text = &resets },
+		{ .name = NULL },
+	},
+	run,
+};
