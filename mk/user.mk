@@ -46,7 +46,7 @@ $(BUILD)/obj-sanitized/%.o: %.c mk/user.mk
 
 # libnearpm
 
-NEARPM_SOURCES := $(wildcard lib/nearpm/*.c lib/common/*.c kernel/model/nearpm/*.c) \
+NEARPM_SOURCES := $(call files_below,lib/nearpm/ lib/common/ kernel/model/nearpm/,*.c) \
 	kernel/model/base/parse.c
 NEARPM_MAP := lib/nearpm/libnearpm.map
 NEARPM_LIBS := -lpmem -lnuma
@@ -114,8 +114,8 @@ suite_helpers = $(if $(filter tests/%/,$(1)),$(filter-out $(1)test_%,$(wildcard 
 GUEST_SUITES := $(addprefix $(BUILD)/tests/guest/lib_,undo mechanisms safety)
 
 $(GUEST_SUITES): LDLIBS += $$(pkg-config --libs check)
-$(GUEST_SUITES): $(BUILD)/tests/guest/lib_%: $$(call objects,tests/lib/test_$$*.c tests/lib/fixture.c) \
-		$(LIBNEARPM)
+$(GUEST_SUITES): $(BUILD)/tests/guest/lib_%: $(call objects,tests/lib/fixture.c) $(LIBNEARPM) \
+		$$(call objects,$$(call files_below,tests/lib/nearpm/,test_$$*.c))
 	$(call link_program,../..)
 
 .PHONY: guest-suites native-suites

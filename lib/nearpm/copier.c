@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "copier.h"
-#include "node.h"
-#include "pool.h"
+#include "nearpm/base/node.h"
+#include "nearpm/pool/pool.h"
 
 struct nearpm_copier {
 	struct binding binding;

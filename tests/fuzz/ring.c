@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "common/crc32c.h"
-#include "nearpm/device.h"
+#include "nearpm/devices/device.h"
 
 #define SLOTS 64
 #define POOL_BYTES (8 * NEARPM_PAGE)

@@ -25,7 +25,7 @@ plant() {
 
 	sed "$2" "$NVDC_ROOT/$1" >planted.c
 	! cmp --quiet planted.c "$NVDC_ROOT/$1" || fail "the fault did not apply to $1"
-	for object in "$NVDC_ROOT"/{lib/{common,nearpm}/*,kernel/model/{nearpm/*,base/parse}}.c; do
+	for object in "$NVDC_ROOT"/{lib/{common,nearpm,nearpm/*}/*,kernel/model/{nearpm/*,base/parse}}.c; do
 		object=${object#"$NVDC_ROOT/"}
 		[[ $object == "$1" ]] || objects+=("$NVDC_BUILD/obj/${object%.c}.o")
 	done
@@ -49,12 +49,12 @@ assert_caught() {
 }
 
 test_catches_a_dropped_flush() {
-	plant lib/nearpm/log.c 's/i < log->range_count && !err; i++) {$/& if (i == 2 \&\& log->state == LOG_UNDO) continue;/'
+	plant lib/nearpm/logs/log.c 's/i < log->range_count && !err; i++) {$/& if (i == 2 \&\& log->state == LOG_UNDO) continue;/'
 	assert_caught undo cpu
 }
 
 test_catches_a_store_before_its_log() {
-	plant lib/nearpm/undo.c 's/if (err || call->async)/if (true)/'
+	plant lib/nearpm/logs/undo.c 's/if (err || call->async)/if (true)/'
 	assert_caught undo cpu
 	assert_caught undo $TWO_DEVICES
 }

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <sys/wait.h>
 
-#include "gpm_fixture.h"
+#include "gpm/gpm_fixture.h"
 
 #define RANGE 200000
 

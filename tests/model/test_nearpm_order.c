@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * What the dispatcher lets run, and when. The invariants are those of partitioned
- * persist ordering; tests/lib/test_persist_order.c has the second and the fourth.
+ * persist ordering; tests/lib/nearpm/test_persist_order.c has the second and the fourth.
  */
 #include "model/nearpm/dispatch.h"
 #include "suite.h"

@@ -3,7 +3,7 @@
 #include <err.h>
 #include <stdio.h>
 
-#include "../../lib/heap_work.h"
+#include "../../lib/nearpm/heap/heap_work.h"
 
 /* The workload of an office, in place of a shelf's. */
 static bool outgrows_log;

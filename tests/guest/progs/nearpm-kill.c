@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Kills a user of $NEARPM_DEVICE, or /dev/nearpm0, again and again, and checks its pool each time. */
-#include "../../lib/kill_rounds.h"
+#include "../../lib/nearpm/kill_rounds.h"
 
 int main(int argc, char **argv)
 {

@@ -6,7 +6,7 @@
 #include <err.h>
 #include <stdio.h>
 
-#include "../../lib/workload.h"
+#include "../../lib/nearpm/workload.h"
 
 static int must(int result)
 {

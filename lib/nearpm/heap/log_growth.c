@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Lends a transaction's log the heap's free units. A rollback must not write over its own
+ * log, so no extent overlaps a saved range; only a range that strays outside its object could.
+ */
+#include "nearpm/logs/extent.h"
+#include "nearpm/heap/heap.h"
+
+static bool is_in_the_way(struct log *log, u64 extent, u64 start, u64 end)
+{
+	return nearpm_ranges_overlap(extent, EXTENT_BYTES, start, end - start) ||
+	       range_set_overlaps(&log->saved, extent, extent + EXTENT_BYTES);
+}
+
+/* All or none. Gives 1 if the heap has too few to lend. */
+static int borrow(struct tx *tx, u64 count, u64 start, u64 end)
+{
+	struct space *space = &tx->heap->space;
+	struct log *log = tx->log;
+	u64 *extents;
+	int err;
+
+	if (count > space->units || count > extents_possible(tx->heap->pool, log))
+		return 1;
+	err = extents_make_room(log, count) ?: range_set_reserve(&tx->borrowed, count);
+	if (err)
+		return err;
+	extents = log->extents + log->extent_count;
+	err = space_lend(space, count, extents);
+	if (err)
+		return err;
+
+	for (u32 i = 0; i < count; i++) {
+		if (is_in_the_way(log, extents[i], start, end)) {
+			space_take_back(space, count, extents);
+			return 1;
+		}
+	}
+	for (u32 i = 0; i < count; i++)
+		range_set_add(&tx->borrowed, extents[i], extents[i] + EXTENT_BYTES);
+	log->extent_count += count;
+	return 0;
+}
+
+int tx_grow_log(struct tx *tx, const struct log_need *need, u64 start, u64 end)
+{
+	const struct pool *pool = tx->heap->pool;
+	struct log *log = tx->log;
+	u64 lacking = extents_lacking(pool, log, need->bytes);
+	/* One more entry wherever the log passes into the next extent. */
+	int err = log_make_room(log, need->entries + need->bytes / (EXTENT_BYTES / 2) + 1);
+
+	if (!err && range_set_overlaps(&tx->borrowed, start, end))
+		err = 1;
+	if (!err && lacking)
+		err = borrow(tx, lacking, start, end);
+	if (err <= 0)
+		return err;
+	/* With nothing to link, the last line can hold an entry. */
+	if (!log->extent_count && log->tail + need->bytes == pool_geometry(pool)->log_size)
+		return 0;
+	return pm_fail(
+		-ENOSPC,
+		"log %u is full, and heap %d has no room for %ju more bytes of it; commit sooner, or create a larger heap or log_size",
+		log->index, pool->id, (uintmax_t)need->bytes);
+}
+
+void tx_shrink_log(struct tx *tx)
+{
+	space_take_back(&tx->heap->space, tx->log->extent_count, tx->log->extents);
+	tx->log->extent_count = 0;
+	range_set_clear(&tx->borrowed);
+}

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: MIT
+/* Each thread's current transaction, however deeply it is nested. */
+#include "nearpm/heap/heap.h"
+
+static _Thread_local struct {
+	int pool_id;
+	u64 serial;
+	unsigned int depth;
+	struct tx *tx; /* NULL once it has been aborted */
+	nearpm_oid
+		dropped; /* the place of a store that found the log full, and has not been made since */
+	bool heedless; /* another was dropped after that one */
+} current __attribute__((tls_model("initial-exec")));
+
+/* A transaction is gone if its heap has been closed, as in a child of fork(). */
+bool thread_is_in_tx(void)
+{
+	const struct pool *pool = current.depth ? registry_find(current.pool_id) : NULL;
+
+	if (!pool || !pool->heap || pool->heap->serial != current.serial)
+		current.depth = 0;
+	return current.depth;
+}
+
+static int check_in_tx(void)
+{
+	return thread_is_in_tx() ?
+		       0 :
+		       pm_fail(-EINVAL, "this thread has no transaction: call nearpm_tx_begin()");
+}
+
+static int check_running(void)
+{
+	int err = check_in_tx();
+
+	if (!err && !current.tx)
+		return pm_fail(-ECANCELED, "a nested transaction has aborted this one");
+	return err;
+}
+
+static pthread_key_t exit_key;
+static int exit_key_error;
+
+static void abort_at_exit(void *unused)
+{
+	(void)unused;
+	if (thread_is_in_tx() && current.tx)
+		tx_abort(current.tx);
+	current.depth = 0;
+	/* Another key's destructor may begin a transaction, which must set ours again. */
+	current.serial = 0;
+}
+
+__attribute__((constructor(101))) static void make_exit_key(void)
+{
+	exit_key_error = pthread_key_create(&exit_key, abort_at_exit);
+}
+
+int nearpm_tx_begin(int pool_id)
+{
+	struct heap *heap = heap_find(pool_id);
+
+	if (!heap)
+		return registry_find(pool_id) ? -EINVAL : -EBADF;
+	if (thread_is_in_tx()) {
+		int err = check_running();
+
+		if (!err && pool_id != current.pool_id)
+			return pm_fail(
+				-EXDEV,
+				"this thread's transaction is on heap %d, and a transaction covers one heap",
+				current.pool_id);
+		current.depth += !err;
+		return err;
+	}
+
+	if (!current.serial && (exit_key_error || pthread_setspecific(exit_key, &current)))
+		return pm_fail(-ENOMEM,
+			       "cannot arrange to abort a transaction when its thread ends");
+	current.tx = tx_claim(heap, true);
+	current.pool_id = pool_id;
+	current.serial = heap->serial;
+	current.depth = 1;
+	current.dropped = 0;
+	current.heedless = false;
+	return 0;
+}
+
+int nearpm_tx_add_range(nearpm_oid oid, size_t size)
+{
+	int err = check_running() ?: heap_check_range(current.tx->heap, oid, size);
+
+	return err ?: tx_add(current.tx, (u32)oid, size);
+}
+
+/*
+ * After ENOSPC a caller may commit what it has, as one does that works in batches. One that
+ * goes on to lose a second store is not looking, and its commit would be half a transaction.
+ */
+int nearpm_tx_prepare_store(nearpm_oid oid, size_t size)
+{
+	int err = nearpm_tx_add_range(oid, size);
+
+	if (err == -ENOSPC) {
+		current.heedless |= current.dropped && current.dropped != oid;
+		current.dropped = oid;
+	} else if (!err && current.dropped == oid) {
+		current.dropped = 0;
+	}
+	return err;
+}
+
+static int alloc(size_t size, nearpm_oid *oid)
+{
+	u64 offset;
+	int err = check_running() ?: tx_alloc(current.tx, size, &offset);
+
+	*oid = err ? 0 : heap_oid(current.tx->heap, offset);
+	return err;
+}
+
+nearpm_oid nearpm_tx_alloc(size_t size)
+{
+	nearpm_oid oid;
+
+	alloc(size, &oid);
+	return oid;
+}
+
+int nearpm_tx_free(nearpm_oid oid)
+{
+	int err = check_running();
+
+	if (err || !oid)
+		return err;
+	err = heap_check_range(current.tx->heap, oid, 1) ?:
+		      heap_check_not_root(current.tx->heap, (u32)oid);
+	return err ?: tx_free(current.tx, (u32)oid);
+}
+
+int nearpm_tx_commit(void)
+{
+	int err = check_running();
+
+	if (!current.depth || --current.depth || err)
+		return err;
+	if (!current.heedless)
+		return tx_commit(current.tx);
+	return tx_abort(current.tx) ?:
+				      pm_fail(-ECANCELED,
+					      "the transaction was aborted: it went on after a store had failed with ENOSPC");
+}
+
+int nearpm_tx_abort(void)
+{
+	struct tx *tx = current.tx;
+	int err = check_in_tx();
+
+	if (err)
+		return err;
+	current.depth--;
+	current.tx = NULL;
+	return tx ? tx_abort(tx) : 0;
+}
+
+/* Logs @place if it is in the transaction's heap. */
+static int prepare_place(const nearpm_oid *place)
+{
+	const struct heap *heap = current.tx->heap;
+	u64 offset = (uintptr_t)place - (uintptr_t)heap->pool->mapping.base;
+
+	return heap_holds(heap, offset, sizeof(*place)) ?
+		       tx_add(current.tx, offset, sizeof(*place)) :
+		       0;
+}
+
+/* A failure has changed nothing, so it need not abort an outer transaction. */
+static int end_with(int err, nearpm_oid *place, nearpm_oid oid)
+{
+	if (!err)
+		*place = oid;
+	return nearpm_tx_commit() ?: err;
+}
+
+int nearpm_alloc(int pool_id, nearpm_oid *place, size_t size)
+{
+	nearpm_oid oid = 0;
+	int err = place ? nearpm_tx_begin(pool_id) :
+			  pm_fail(-EINVAL, "the place for the object's id is NULL");
+
+	if (err)
+		return err;
+	err = prepare_place(place) ?: alloc(size, &oid);
+	return end_with(err, place, oid);
+}
+
+int nearpm_free(nearpm_oid *place)
+{
+	int err;
+
+	if (!place || !*place)
+		return 0;
+	err = nearpm_tx_begin(*place >> 32);
+	return err ?: end_with(prepare_place(place) ?: nearpm_tx_free(*place), place, 0);
+}

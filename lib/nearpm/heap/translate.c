@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The table behind nearpm_direct(), and what happens when it has no answer. While a
+ * POLB is modelled the table is empty, so accounting costs nothing when it is off.
+ */
+#include <stdlib.h>
+
+#include "nearpm/heap/heap.h"
+#include "nearpm/heap/polb.h"
+
+#define MAX_POLB_ENTRIES (1 << 24)
+
+struct nearpm_translation nearpm_translations[NEARPM_TRANSLATIONS];
+
+/* @polb changes under both this lock and the registry's, which comes first. */
+static pthread_mutex_t polb_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct polb *polb;
+
+/* Another thread may have been using it at the fork. */
+static void end_polb_in_child(void)
+{
+	pthread_mutex_init(&polb_lock, NULL);
+	polb = NULL;
+}
+
+__attribute__((constructor(101))) static void watch_forks(void)
+{
+	pthread_atfork(NULL, NULL, end_polb_in_child);
+}
+
+static struct nearpm_translation *slot_of(int pool_id)
+{
+	return &nearpm_translations[pool_id % NEARPM_TRANSLATIONS];
+}
+
+bool translation_slot_is_free(int pool_id)
+{
+	return !slot_of(pool_id)->size;
+}
+
+void translation_add(const struct pool *pool)
+{
+	struct nearpm_translation *slot = slot_of(pool->id);
+	const struct pool *holder = registry_find(slot->first >> 32);
+	u64 start;
+
+	/* The slot stays its holder's through a POLB, or a slow reader could mix the two. */
+	if (!pool->heap || polb || (holder && holder != pool && holder->heap))
+		return;
+	start = pool->heap->space.first_unit;
+	WRITE_ONCE(slot->first, heap_oid(pool->heap, start));
+	WRITE_ONCE(slot->address, pool_at(pool, start));
+	/* Whoever sees the size sees the rest. */
+	smp_store_release(&slot->size, pool_geometry(pool)->size - start);
+}
+
+void translation_remove(const struct pool *pool)
+{
+	if ((int)(slot_of(pool->id)->first >> 32) == pool->id)
+		WRITE_ONCE(slot_of(pool->id)->size, 0);
+}
+
+void *nearpm_direct_slow(nearpm_oid oid)
+{
+	const struct pool *pool = registry_find(oid >> 32);
+
+	if (!pool || !pool->heap || !heap_holds(pool->heap, (u32)oid, 1))
+		return NULL;
+	if (READ_ONCE(polb)) {
+		pthread_mutex_lock(&polb_lock);
+		if (polb)
+			polb_translate(polb, oid);
+		pthread_mutex_unlock(&polb_lock);
+	}
+	return pool_at(pool, (u32)oid);
+}
+
+static struct polb *replace_polb(struct polb *new)
+{
+	struct polb *old;
+
+	registry_lock();
+	pthread_mutex_lock(&polb_lock);
+	old = polb;
+	WRITE_ONCE(polb, new);
+	pthread_mutex_unlock(&polb_lock);
+	registry_for_each(new ? translation_remove : translation_add);
+	registry_unlock();
+	return old;
+}
+
+int nearpm_polb_start(enum nearpm_polb_design design, unsigned int entries)
+{
+	struct polb *new;
+
+	if ((unsigned int)design > NEARPM_POLB_PARALLEL || entries > MAX_POLB_ENTRIES)
+		return pm_fail(-EINVAL, "a POLB is pipelined or parallel, with up to %d entries",
+			       MAX_POLB_ENTRIES);
+	new = polb_new(design, entries);
+	if (!new)
+		return pm_fail(-ENOMEM, "no memory for a POLB of %u entries", entries);
+	free(replace_polb(new));
+	return 0;
+}
+
+int nearpm_polb_stop(struct nearpm_polb_stats *stats)
+{
+	struct polb *old;
+
+	if (!stats || stats->struct_size < sizeof(*stats))
+		return pm_fail(-EINVAL, "set struct_size to sizeof(struct nearpm_polb_stats)");
+	old = replace_polb(NULL);
+	if (!old)
+		return pm_fail(-EINVAL, "no POLB is being modelled: call nearpm_polb_start()");
+	*stats = polb_stats(old);
+	free(old);
+	return 0;
+}

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Undo logging. Two orders make it crash-consistent: an entry is durable
+ * before the caller can store to its range, and the ranges are durable before
+ * their log is deleted. The deletion is the commit point.
+ */
+#include "nearpm/logs/extent.h"
+
+int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size)
+{
+	enum route route = log_route(call, size);
+	struct log *log = call->log;
+
+	call->begun = true;
+	log->state = opcode == NEARPM_OP_CHECKPOINT ? LOG_CHECKPOINT : LOG_UNDO;
+	while (size) {
+		struct nearpm_command command = {
+			.opcode = opcode,
+			.log = log->index,
+			.offset = offset,
+			.size = pool_piece_size(call->pool, offset, size),
+			.position = log->tail,
+			.generation = log->generation,
+			.settled = log->settled,
+		};
+		int err = 0;
+
+		if (log->extent_count)
+			command.size = extent_fit(call->pool, log, command.size);
+		if (extent_holds(call->pool, log->tail))
+			extent_save(call->pool, log, offset, command.size);
+		else
+			err = device_submit(&call->pool->binding, &log->stream, &command, route);
+		if (err)
+			return err;
+		log_add_range(log, offset, command.size);
+		offset += command.size;
+		size -= command.size;
+	}
+	return 0;
+}
+
+static int create(struct call *call)
+{
+	u64 offset;
+	int err = call_offset(call, &offset) ?: call_join(call, LOG_UNDO);
+
+	if (err || !call->size)
+		return err;
+	err = log_reserve(call->pool, call->log, offset, call->size, 0) ?:
+		      undo_save(call, NEARPM_OP_UNDO_LOG, offset, call->size);
+	if (err || call->async)
+		return err;
+	return log_settle(call->pool, call->log, call->log->range_count);
+}
+
+int NearPM_undolog_create(int pool_id, int thread_id, const void *old_data_ptr, size_t size)
+{
+	return call_run(pool_id, thread_id, create,
+			&(struct call){ .pointer = old_data_ptr, .size = size });
+}
+
+int nearpm_undolog_create_async(int pool_id, int thread_id, const void *old_data_ptr, size_t size)
+{
+	return call_run(pool_id, thread_id, create,
+			&(struct call){ .pointer = old_data_ptr, .size = size, .async = true });
+}
+
+int undo_commit(struct call *call)
+{
+	enum route route;
+
+	return log_persist_ranges(call, &route) ?: log_close(call->pool, call->log, route);
+}
+
+/* Newest first, so that a range that was logged twice ends up with its oldest bytes. */
+int undo_roll_back(const struct pool *pool, struct log *log)
+{
+	return log_settle(pool, log, log->range_count)		?:
+		       log_copy_out(pool, log, ROUTE_CPU, true) ?:
+								  log_close(pool, log, ROUTE_CPU);
+}
