@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Each thread's last error message. A function that fails says why at the
- * place that knows, and its callers pass the code on.
+ * Each thread's last error message. Unless its header says otherwise, a function of the libraries
+ * that fails says why at the place that knows, and gives a negative errno that its callers pass on.
  */
 #ifndef NVDC_COMMON_ERROR_H
 #define NVDC_COMMON_ERROR_H

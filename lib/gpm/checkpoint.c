@@ -11,6 +11,7 @@
 #include "common/persist.h"
 #include "copy.h"
 #include "model/nearpm/log.h"
+#include "persist.h"
 
 #define MAX_ELEMENTS 65536
 #define MAX_GROUPS 65536
@@ -143,7 +144,7 @@ static int check_header(const struct file *file, const char *path)
 		return pm_fail(-EUCLEAN, "%s is damaged: its header describes no checkpoints",
 			       path);
 	/* After a kill a switch may not be durable yet, and the copy that it left is written next. */
-	return file_persist_again(file, FILE_HEADER_BYTES, header->groups * FILE_LINE);
+	return persist_again(file, FILE_HEADER_BYTES, header->groups * FILE_LINE);
 }
 
 gpmcp *gpmcp_open(const char *path)

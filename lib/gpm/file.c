@@ -184,17 +184,6 @@ struct file *file_open(const char *path, const struct file_format *format,
 	return file;
 }
 
-int file_persist_again(const struct file *file, size_t offset, size_t size)
-{
-	volatile char *bytes = file->mapping.base;
-
-	/* A page whose write failed counts as clean, so msync alone would pass it by. */
-	for (size_t at = offset; file->mapping.needs_msync && at < offset + size;
-	     at = round_up_to(at + 1, FILE_PAGE))
-		bytes[at] += 0;
-	return gpm_persist(bytes + offset, size);
-}
-
 struct file *file_at(const void *base, const struct file_format *format)
 {
 	struct file *file;

@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * The files that libgpm has mapped, and the header that its two formats share.
- * Functions that return int give a negative errno, and record a message.
- */
+/* The files that libgpm has mapped, and the header that its two formats share. */
 #ifndef GPM_FILE_H
 #define GPM_FILE_H
 
@@ -57,8 +54,6 @@ int file_create(const char *path, const struct file_format *format, struct file_
 /* Maps a file and checks its header, and then has @check look at the rest. Either may be absent. */
 struct file *file_open(const char *path, const struct file_format *format,
 		       int (*check)(const struct file *file, const char *path));
-/* For an open: makes durable what an earlier owner stored in a range, and may not have persisted. */
-int file_persist_again(const struct file *file, size_t offset, size_t size);
 /* NULL unless a file of that format is mapped at @base. */
 struct file *file_at(const void *base, const struct file_format *format);
 void file_close(struct file *file);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The host's side of a log: its file, and the words for its errors. The rest is in gpm_log.h. */
 #include "common/guard.h"
-#include "file.h"
+#include "persist.h"
 
 #define MAX_BLOCK_THREADS 1024
 #define MAX_PARTITIONS (1 << 24)
@@ -136,8 +136,7 @@ static int take_over(const struct file *file, gpmlog *log)
 			*place_of(log, i).lock = 0;
 	if (log->broken || log->refusal)
 		log->broken = log->refusal = 0;
-	return file_persist_again(file, GPMLOG_TAILS_OFFSET_,
-				  log->words_offset - GPMLOG_TAILS_OFFSET_);
+	return persist_again(file, GPMLOG_TAILS_OFFSET_, log->words_offset - GPMLOG_TAILS_OFFSET_);
 }
 
 static int check_log(const struct file *file, const char *path)

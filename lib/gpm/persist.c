@@ -12,7 +12,7 @@
 
 #include "common/guard.h"
 #include "common/persist.h"
-#include "file.h"
+#include "persist.h"
 
 #define CACHE_LINE 64
 
@@ -150,6 +150,17 @@ int gpm_host_drain(void)
 	flusher.err = 0;
 	flusher.undrained = false;
 	return err;
+}
+
+int persist_again(const struct file *file, size_t offset, size_t size)
+{
+	volatile char *bytes = file->mapping.base;
+
+	/* A page whose write failed counts as clean, so msync alone would pass it by. */
+	for (size_t at = offset; file->mapping.needs_msync && at < offset + size;
+	     at = round_up_to(at + 1, FILE_PAGE))
+		bytes[at] += 0;
+	return gpm_persist(bytes + offset, size);
 }
 
 void gpm_host_yield(void)

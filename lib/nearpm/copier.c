@@ -5,9 +5,10 @@
  */
 #include <stdlib.h>
 
-#include "copier.h"
 #include "nearpm/base/node.h"
-#include "nearpm/pool/pool.h"
+#include "nearpm/copier.h"
+#include "nearpm/devices/stream.h"
+#include "nearpm/pool/registry.h"
 
 struct nearpm_copier {
 	struct binding binding;
@@ -43,11 +44,10 @@ static int attach_window(struct binding *binding, void *file)
 		return err;
 	binding->target.base = window_base(file);
 	binding->target.geometry = window;
-	binding->handle = binding->device->ops->attach(binding->device, &binding->target);
-	if (binding->handle >= 0)
-		return 0;
-	registry_close_device(binding->device, false);
-	return binding->handle;
+	err = device_attach(binding);
+	if (err)
+		registry_close_device(binding->device, false);
+	return err;
 }
 
 int nearpm_copier_open(struct nearpm_copier **opened, void *file)
@@ -65,11 +65,9 @@ int nearpm_copier_open(struct nearpm_copier **opened, void *file)
 
 void nearpm_copier_close(struct nearpm_copier *copier, bool inherited)
 {
-	struct device *device = copier->binding.device;
-
 	if (!inherited)
-		device->ops->detach(device, copier->binding.handle);
-	registry_close_device(device, inherited);
+		device_detach(&copier->binding);
+	registry_close_device(copier->binding.device, inherited);
 	free(copier);
 }
 

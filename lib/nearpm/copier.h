@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Lends NearPM's units to libgpm, to copy memory into a mapped file and make it durable.
- * One thread uses a copier at a time. Functions that return int give a negative errno, and
- * record a message.
+ * One thread uses a copier at a time.
  */
 #ifndef NEARPM_COPIER_H
 #define NEARPM_COPIER_H

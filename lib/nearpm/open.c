@@ -4,39 +4,32 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#include "common/error.h"
-#include "common/guard.h"
-#include "nearpm/heap/heap.h"
 #include "nearpm/base/node.h"
+#include "nearpm/heap/heap.h"
+#include "nearpm/heap/translate.h"
+#include "nearpm/logs/recover.h"
+#include "nearpm/pool/format.h"
+#include "nearpm/pool/registry.h"
 #include "nearpm/preview.h"
 
 static void pool_free(struct pool *pool)
 {
+	if (pool->mapping.base)
+		pm_mapping_close(&pool->mapping);
 	if (pool->heap)
 		heap_free(pool->heap);
-	for (u32 i = 0; pool->logs && i < pool_geometry(pool)->log_count; i++)
-		log_free(&pool->logs[i]);
-	free(pool->shadowed);
-	free(pool->logs);
+	if (pool->logs)
+		logs_free(pool);
 	free(pool);
 }
 
-static void unmap_and_free(struct pool *pool)
+static int write_empty(void *base, void *argument)
 {
-	if (pool->mapping.base)
-		pm_mapping_close(&pool->mapping);
-	pool_free(pool);
-}
+	struct pool *pool = argument;
 
-static int alloc_logs(struct pool *pool)
-{
-	u32 count = pool_geometry(pool)->log_count;
-
-	pool->logs = aligned_alloc(NEARPM_LINE, count * sizeof(*pool->logs));
-	if (!pool->logs)
-		return pm_fail(-ENOMEM, "no memory for %u logs", count);
-	for (u32 i = 0; i < count; i++)
-		pool->logs[i] = (struct log){ .index = i };
+	if (pool->is_heap)
+		heap_format(pool, base);
+	format_write(pool, base);
 	return 0;
 }
 
@@ -59,12 +52,12 @@ static int prepare_pool(void *argument)
 	int err = registry_admit(pool->id, opening->path);
 
 	err = err ?: registry_device(node_of(pool->mapping.base), &pool->binding.device);
-	err = err ?: alloc_logs(pool);
+	err = err ?: logs_alloc(pool);
 	if (!err && pool->is_heap)
 		err = heap_start(pool);
-	err = err ?: pool_recover(pool, opening->path);
+	err = err ?: logs_recover(pool, opening->path);
 	if (!err && pool->heap)
-		heap_note_root(pool->heap);
+		root_note(pool->heap);
 	return err;
 }
 
@@ -72,17 +65,14 @@ static int prepare_pool(void *argument)
 static int start_pool(struct pool *pool, const char *path)
 {
 	struct opening opening = { pool, path };
-	struct binding *binding = &pool->binding;
 	int err;
 
-	binding->target.base = (uintptr_t)pool->mapping.base;
-	err = pm_guard_run(pool->mapping.base, pool->mapping.size, prepare_pool, &opening);
+	pool->binding.target.base = (uintptr_t)pool->mapping.base;
+	err = pool_guard(pool, prepare_pool, &opening) ?: device_attach(&pool->binding);
 	if (err)
 		return err;
-	binding->handle = binding->device->ops->attach(binding->device, &binding->target);
-	if (binding->handle < 0)
-		return binding->handle;
-	registry_add(pool);
+	registry_add(pool, translation_remove);
+	translation_add(pool);
 	return pool->id;
 }
 
@@ -117,15 +107,10 @@ static int choose_id_and_salt(struct pool *pool, int wanted_id)
 static int create_pool(struct pool *pool, const char *path, size_t size,
 		       const struct nearpm_pool_opts *opts)
 {
-	int result;
+	int result = format_plan(pool, size, opts) ?: choose_id_and_salt(pool, opts->id);
 
-	result = format_plan(pool, size, opts);
-	if (result)
-		return result;
-	result = choose_id_and_salt(pool, opts->id) ?: registry_admit(pool->id, path);
-	if (result)
-		return result;
-	result = pm_mapping_create(&pool->mapping, path, size, format_write, pool);
+	result = result ?: registry_admit(pool->id, path);
+	result = result ?: pm_mapping_create(&pool->mapping, path, size, write_empty, pool);
 	if (result)
 		return result;
 	result = start_pool(pool, path);
@@ -170,7 +155,7 @@ static int add_pool(const char *path, enum arrival how, size_t size,
 	else if (!result)
 		result = create_pool(pool, path, size, opts);
 	if (result < 0)
-		unmap_and_free(pool);
+		pool_free(pool);
 	registry_unlock();
 	return result;
 }
@@ -216,28 +201,26 @@ static int stop_pool(struct pool *pool)
 	registry_remove(pool);
 	/* Commands in the ring point at their logs, and may be the end of an asynchronous commit. */
 	for (u32 i = 0; i < pool_geometry(pool)->log_count; i++) {
-		int failure = pool->failed ? device_finish(binding, &pool->logs[i].stream) :
-					     log_wait(pool, &pool->logs[i]);
+		int failure = pool->failed ? device_finish(binding, &pool->logs->log[i].stream) :
+					     log_wait(pool, &pool->logs->log[i]);
 
 		if (!pool->failed && !err)
 			err = failure;
 	}
-	binding->device->ops->detach(binding->device, binding->handle);
+	device_detach(binding);
 	return err;
 }
 
 int nearpm_pool_close(int pool_id)
 {
 	struct pool *pool;
-	int err = 0;
+	int err = -EBADF;
 
 	registry_lock();
-	pool = registry_find(pool_id);
+	pool = registry_get(pool_id);
 	if (pool) {
 		err = stop_pool(pool);
-		unmap_and_free(pool);
-	} else {
-		err = pool_not_open(pool_id);
+		pool_free(pool);
 	}
 	registry_unlock();
 	return err;
@@ -245,23 +228,19 @@ int nearpm_pool_close(int pool_id)
 
 void *nearpm_pool_data(int pool_id, size_t *size)
 {
-	const struct pool *pool = registry_find(pool_id);
+	const struct pool *pool = registry_get(pool_id);
 
 	if (size)
 		*size = pool ? pool_geometry(pool)->size - pool->layout.user : 0;
-	if (!pool) {
-		pool_not_open(pool_id);
-		return NULL;
-	}
-	return pool_at(pool, pool->layout.user);
+	return pool ? pool_at(pool, pool->layout.user) : NULL;
 }
 
 int nearpm_pool_get_info(int pool_id, struct nearpm_pool_info *info)
 {
-	const struct pool *pool = registry_find(pool_id);
+	const struct pool *pool = registry_get(pool_id);
 
 	if (!pool)
-		return pool_not_open(pool_id);
+		return -EBADF;
 	if (!info || info->struct_size < sizeof(*info))
 		return pm_fail(-EINVAL, "set struct_size to sizeof(struct nearpm_pool_info)");
 
@@ -272,12 +251,12 @@ int nearpm_pool_get_info(int pool_id, struct nearpm_pool_info *info)
 		.uses_msync = pool->mapping.needs_msync,
 		.shadow_pages = pool->layout.shadow_pages,
 		.node = pool->binding.device->options.setup.node,
-		.rolled_back = pool->rolled_back,
-		.replayed = pool->replayed,
+		.rolled_back = pool->logs->rolled_back,
+		.replayed = pool->logs->replayed,
 	};
 	for (u32 i = 0; i < info->log_count; i++) {
-		info->unit_commands += READ_ONCE(pool->logs[i].stream.unit_commands);
-		info->cpu_commands += READ_ONCE(pool->logs[i].stream.cpu_commands);
+		info->unit_commands += READ_ONCE(pool->logs->log[i].stream.unit_commands);
+		info->cpu_commands += READ_ONCE(pool->logs->log[i].stream.cpu_commands);
 	}
 	return 0;
 }

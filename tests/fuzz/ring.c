@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 #include "common/crc32c.h"
-#include "nearpm/devices/device.h"
+#include "model/nearpm/dispatch.h"
+#include "nearpm/devices/memory.h"
 
 #define SLOTS 64
 #define POOL_BYTES (8 * NEARPM_PAGE)

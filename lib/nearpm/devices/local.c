@@ -4,8 +4,9 @@
 
 #include "common/error.h"
 #include "common/guard.h"
-#include "nearpm/devices/local.h"
 #include "nearpm/base/node.h"
+#include "nearpm/devices/local.h"
+#include "nearpm/devices/memory.h"
 
 int local_open(struct device *device)
 {

@@ -3,8 +3,9 @@
  * Lends a transaction's log the heap's free units. A rollback must not write over its own
  * log, so no extent overlaps a saved range; only a range that strays outside its object could.
  */
-#include "nearpm/logs/extent.h"
 #include "nearpm/heap/heap.h"
+#include "nearpm/heap/log_growth.h"
+#include "nearpm/logs/extent.h"
 
 static bool is_in_the_way(struct log *log, u64 extent, u64 start, u64 end)
 {

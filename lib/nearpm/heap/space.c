@@ -6,10 +6,9 @@
 #include <stdlib.h>
 
 #include "common/crc32c.h"
-#include "common/guard.h"
 #include "common/persist.h"
-#include "nearpm/pool/pool.h"
 #include "nearpm/heap/space.h"
+#include "nearpm/pool/pool.h"
 
 #define FREE_CLASS 254
 #define LARGE_CLASS 255
@@ -438,7 +437,7 @@ static int serve_locked(struct request *request)
 	int err;
 
 	pthread_mutex_lock(&request->space->lock);
-	err = pm_guard_run(pool->mapping.base, pool->mapping.size, serve, request);
+	err = pool_guard(pool, serve, request);
 	if (err == -EFAULT)
 		WRITE_ONCE(pool->failed, true);
 	pthread_mutex_unlock(&request->space->lock);

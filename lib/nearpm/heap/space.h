@@ -58,16 +58,9 @@ static inline u64 space_unit_offset(const struct space *space, u32 unit)
 	return space->first_unit + (u64)unit * SPACE_UNIT;
 }
 
-static inline bool space_is_unit(const struct space *space, u64 offset)
-{
-	offset -= space->first_unit;
-	return offset % SPACE_UNIT == 0 && offset / SPACE_UNIT < space->units;
-}
-
 /* The size of the block that an object of @size bytes gets. */
 u64 space_round_up(u64 size);
 
-/* These give a negative errno, and record a message. */
 int space_reserve(struct space *space, size_t size, struct block *block);
 /* The allocated block that starts at @offset. */
 int space_find(struct space *space, u64 offset, struct block *block);

@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: MIT
-/* Each thread's current transaction, however deeply it is nested. */
+/* Each thread's current transaction, however deeply it is nested, and the calls that use it. */
 #include "nearpm/heap/heap.h"
+#include "nearpm/pool/registry.h"
 
 static _Thread_local struct {
 	int pool_id;
 	u64 serial;
 	unsigned int depth;
 	struct tx *tx; /* NULL once it has been aborted */
-	nearpm_oid
-		dropped; /* the place of a store that found the log full, and has not been made since */
+	nearpm_oid dropped; /* a store that found the log full, and has not been made since */
 	bool heedless; /* another was dropped after that one */
 } current __attribute__((tls_model("initial-exec")));
 
 /* A transaction is gone if its heap has been closed, as in a child of fork(). */
-bool thread_is_in_tx(void)
+static bool thread_is_in_tx(void)
 {
 	const struct pool *pool = current.depth ? registry_find(current.pool_id) : NULL;
 
@@ -134,7 +134,7 @@ int nearpm_tx_free(nearpm_oid oid)
 	if (err || !oid)
 		return err;
 	err = heap_check_range(current.tx->heap, oid, 1) ?:
-		      heap_check_not_root(current.tx->heap, (u32)oid);
+		      root_forbid_free(current.tx->heap, (u32)oid);
 	return err ?: tx_free(current.tx, (u32)oid);
 }
 
@@ -202,4 +202,19 @@ int nearpm_free(nearpm_oid *place)
 		return 0;
 	err = nearpm_tx_begin(*place >> 32);
 	return err ?: end_with(prepare_place(place) ?: nearpm_tx_free(*place), place, 0);
+}
+
+/* A thread that holds a log must not wait for a second, which making the root takes. */
+nearpm_oid nearpm_root(int pool_id, size_t size)
+{
+	struct heap *heap = heap_find(pool_id);
+
+	if (!heap ||
+	    (!smp_load_acquire(&heap->root.size) && root_learn(heap, size, !thread_is_in_tx())))
+		return 0;
+	if (size <= READ_ONCE(heap->root.size))
+		return heap_oid(heap, READ_ONCE(heap->root.offset));
+	pm_fail(-EINVAL, "the root of heap %d has %ju bytes, and cannot grow to %zu", pool_id,
+		(uintmax_t)READ_ONCE(heap->root.size), size);
+	return 0;
 }

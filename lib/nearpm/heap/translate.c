@@ -7,6 +7,8 @@
 
 #include "nearpm/heap/heap.h"
 #include "nearpm/heap/polb.h"
+#include "nearpm/heap/translate.h"
+#include "nearpm/pool/registry.h"
 
 #define MAX_POLB_ENTRIES (1 << 24)
 

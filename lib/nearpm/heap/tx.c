@@ -6,8 +6,10 @@
  */
 #include <stdlib.h>
 
-#include "nearpm/logs/gaps.h"
 #include "nearpm/heap/heap.h"
+#include "nearpm/heap/log_growth.h"
+#include "nearpm/logs/commit.h"
+#include "nearpm/logs/gaps.h"
 
 /* So few changes are quicker to search than to enter in a map. */
 #define CHANGES_SEARCHED 8
@@ -179,7 +181,7 @@ static int mark_and_commit(struct call *call)
 		if (!change->freed)
 			err = log_add_unlogged(call->pool, call->log, block->offset, change->used);
 	}
-	return err ?: transaction_commit(call);
+	return err ?: commit_log(call);
 }
 
 /* A block can be handed out again only once no log can bring it back, or lies in it. */
@@ -206,5 +208,5 @@ int tx_commit(struct tx *tx)
 
 int tx_abort(struct tx *tx)
 {
-	return finish(tx, run(tx, transaction_abort, &(struct call){ 0 }), false);
+	return finish(tx, run(tx, abort_log, &(struct call){ 0 }), false);
 }

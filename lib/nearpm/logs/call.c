@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* What every call on a log does first and last. */
-#include "common/guard.h"
-#include "nearpm/pool/pool.h"
+#include "nearpm/logs/call.h"
+#include "nearpm/pool/registry.h"
 
 struct guarded_call {
 	int (*operation)(struct call *call);
@@ -33,7 +33,7 @@ int call_on_log(int (*operation)(struct call *call), struct call *call)
 	if (READ_ONCE(pool->failed))
 		return pm_fail(-EIO, "pool %d failed earlier: close it and open it again",
 			       pool->id);
-	err = pm_guard_run(pool->mapping.base, pool->mapping.size, run_guarded, &guarded);
+	err = pool_guard(pool, run_guarded, &guarded);
 	if (err && call->begun)
 		WRITE_ONCE(pool->failed, true);
 	return err;
@@ -41,10 +41,10 @@ int call_on_log(int (*operation)(struct call *call), struct call *call)
 
 int call_run(int pool_id, int thread_id, int (*operation)(struct call *call), struct call *call)
 {
-	struct pool *pool = registry_find(pool_id);
+	struct pool *pool = registry_get(pool_id);
 
 	if (!pool)
-		return pool_not_open(pool_id);
+		return -EBADF;
 	if (pool->is_heap)
 		return pm_fail(-EINVAL, "pool %d is a heap, whose logs are for nearpm_tx_begin()",
 			       pool_id);
@@ -52,7 +52,7 @@ int call_run(int pool_id, int thread_id, int (*operation)(struct call *call), st
 		return pm_fail(-EINVAL, "thread_id %d is out of range: the pool has %u logs",
 			       thread_id, pool_geometry(pool)->log_count);
 	call->pool = pool;
-	call->log = &pool->logs[thread_id];
+	call->log = &pool->logs->log[thread_id];
 	return call_on_log(operation, call);
 }
 

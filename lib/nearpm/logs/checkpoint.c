@@ -3,6 +3,7 @@
  * Checkpointing: an undo log that lasts for an epoch and saves each range once.
  * Its first entry saves the count of epochs, so the count moves with the data.
  */
+#include "nearpm/logs/checkpoint.h"
 #include "nearpm/logs/gaps.h"
 
 static u64 epoch_offset(const struct call *call)
@@ -15,7 +16,7 @@ static u64 *epoch_of(const struct call *call)
 	return pool_at(call->pool, epoch_offset(call));
 }
 
-static int begin_epoch(struct call *call)
+int checkpoint_begin(struct call *call)
 {
 	if (call->log->state != LOG_IDLE)
 		return 0;
@@ -30,7 +31,7 @@ static int save(struct call *call, const struct gap *gap)
 	if (call->log->state == LOG_IDLE)
 		log_measure(call->pool, epoch_offset(call), sizeof(u64), &need);
 	err = log_measure_gaps(call, *gap, &need) ?: log_admit(call->pool, call->log, &need);
-	return err ?: begin_epoch(call) ?: undo_save_gaps(call, NEARPM_OP_CHECKPOINT, *gap);
+	return err ?: checkpoint_begin(call) ?: undo_save_gaps(call, NEARPM_OP_CHECKPOINT, *gap);
 }
 
 static int create(struct call *call)
@@ -70,28 +71,6 @@ int checkpoint_commit(struct call *call)
 		return err;
 	++*epoch_of(call);
 	return undo_commit(call);
-}
-
-static int end(struct call *call)
-{
-	int err = call_join(call, LOG_CHECKPOINT) ?: log_make_room(call->log, 1);
-
-	return err ?: begin_epoch(call) ?: transaction_commit(call);
-}
-
-int nearpm_ckpoint_end(int pool_id, int thread_id)
-{
-	return call_run(pool_id, thread_id, end, &(struct call){ 0 });
-}
-
-static int restore(struct call *call)
-{
-	return call_join(call, LOG_CHECKPOINT) ?: transaction_abort(call);
-}
-
-int nearpm_ckpoint_restore(int pool_id, int thread_id)
-{
-	return call_run(pool_id, thread_id, restore, &(struct call){ 0 });
 }
 
 static int read_epoch(struct call *call)

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: MIT
 /* Ending a transaction of any kind, and waiting for its asynchronous calls. */
-#include "nearpm/pool/pool.h"
+#include "nearpm/logs/checkpoint.h"
+#include "nearpm/logs/commit.h"
+#include "nearpm/logs/redo.h"
+#include "nearpm/logs/shadow.h"
+#include "nearpm/logs/undo.h"
 
 static int submit_commit(struct call *call)
 {
@@ -19,7 +23,7 @@ static int submit_commit(struct call *call)
 	}
 }
 
-int transaction_commit(struct call *call)
+int commit_log(struct call *call)
 {
 	int err;
 
@@ -30,15 +34,20 @@ int transaction_commit(struct call *call)
 
 int NearPM_commit_log(int pool_id, int thread_id)
 {
-	return call_run(pool_id, thread_id, transaction_commit, &(struct call){ 0 });
+	return call_run(pool_id, thread_id, commit_log, &(struct call){ 0 });
 }
 
 int nearpm_commit_log_async(int pool_id, int thread_id)
 {
-	return call_run(pool_id, thread_id, transaction_commit, &(struct call){ .async = true });
+	return call_run(pool_id, thread_id, commit_log, &(struct call){ .async = true });
 }
 
-int transaction_abort(struct call *call)
+static bool saves_old_bytes(const struct log *log)
+{
+	return log->state == LOG_UNDO || log->state == LOG_CHECKPOINT;
+}
+
+int abort_log(struct call *call)
 {
 	struct log *log = call->log;
 	int err = 0;
@@ -50,7 +59,7 @@ int transaction_abort(struct call *call)
 			log->index);
 
 	call->begun = true;
-	if (log->state == LOG_UNDO || log->state == LOG_CHECKPOINT) {
+	if (saves_old_bytes(log)) {
 		err = undo_roll_back(call->pool, log);
 	} else if (log->state != LOG_IDLE) {
 		log->range_count = 0;
@@ -61,12 +70,29 @@ int transaction_abort(struct call *call)
 
 int nearpm_abort_log(int pool_id, int thread_id)
 {
-	return call_run(pool_id, thread_id, transaction_abort, &(struct call){ 0 });
+	return call_run(pool_id, thread_id, abort_log, &(struct call){ 0 });
 }
 
-static bool saves_old_bytes(const struct log *log)
+static int end_epoch(struct call *call)
 {
-	return log->state == LOG_UNDO || log->state == LOG_CHECKPOINT;
+	int err = call_join(call, LOG_CHECKPOINT) ?: log_make_room(call->log, 1);
+
+	return err ?: checkpoint_begin(call) ?: commit_log(call);
+}
+
+int nearpm_ckpoint_end(int pool_id, int thread_id)
+{
+	return call_run(pool_id, thread_id, end_epoch, &(struct call){ 0 });
+}
+
+static int restore_epoch(struct call *call)
+{
+	return call_join(call, LOG_CHECKPOINT) ?: abort_log(call);
+}
+
+int nearpm_ckpoint_restore(int pool_id, int thread_id)
+{
+	return call_run(pool_id, thread_id, restore_epoch, &(struct call){ 0 });
 }
 
 static int wait_for_all(struct call *call)

@@ -2,6 +2,7 @@
 /* Finds and writes the entries of a log that has outgrown its own place. */
 #include <stdlib.h>
 
+#include "nearpm/devices/memory.h"
 #include "nearpm/logs/extent.h"
 
 /* An extent loses a line to its link, and at most one to an entry that was cut in two. */

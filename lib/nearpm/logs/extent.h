@@ -8,10 +8,9 @@
 #ifndef NEARPM_EXTENT_H
 #define NEARPM_EXTENT_H
 
-#include "nearpm/pool/pool.h"
-#include "nearpm/heap/space.h"
+#include "nearpm/logs/log.h"
 
-#define EXTENT_BYTES SPACE_UNIT
+#define EXTENT_BYTES 16384
 
 static inline bool extent_holds(const struct pool *pool, u32 position)
 {

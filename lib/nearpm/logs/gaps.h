@@ -3,24 +3,10 @@
 #ifndef NEARPM_GAPS_H
 #define NEARPM_GAPS_H
 
-#include "nearpm/pool/pool.h"
+#include "nearpm/logs/undo.h"
 
 /* Fewer saved bytes than this between two gaps can take less log than a second entry does. */
 #define GAPS_APART (3 * NEARPM_LINE)
-
-/* Adds to @need. It stops counting at more than any log can hold. */
-static inline void log_measure(const struct pool *pool, u64 offset, size_t size,
-			       struct log_need *need)
-{
-	while (size && need->bytes <= U32_MAX) {
-		u32 piece = pool_piece_size(pool, offset, size);
-
-		need->bytes += nearpm_entry_bytes(piece);
-		need->entries++;
-		offset += piece;
-		size -= piece;
-	}
-}
 
 /* The first part of a range that is not among the log's saved ones. */
 static inline struct gap log_first_gap(struct log *log, u64 offset, size_t size)

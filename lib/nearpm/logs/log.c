@@ -3,7 +3,35 @@
 #include <stdlib.h>
 
 #include "nearpm/logs/extent.h"
-#include "nearpm/logs/gaps.h"
+
+int logs_alloc(struct pool *pool)
+{
+	u32 count = pool_geometry(pool)->log_count;
+	size_t size = sizeof(struct log_set) + count * sizeof(struct log);
+
+	pool->logs = aligned_alloc(NEARPM_LINE, size);
+	if (!pool->logs)
+		return pm_fail(-ENOMEM, "no memory for %u logs", count);
+	memset(pool->logs, 0, size);
+	for (u32 i = 0; i < count; i++)
+		pool->logs->log[i].index = i;
+	return 0;
+}
+
+void logs_free(struct pool *pool)
+{
+	for (u32 i = 0; i < pool_geometry(pool)->log_count; i++) {
+		struct log *log = &pool->logs->log[i];
+
+		free(log->ranges);
+		free(log->extents);
+		free(log->saved.nodes);
+		free(log->seen.items);
+		free(log->claimed_pages);
+	}
+	free(pool->logs->shadowed);
+	free(pool->logs);
+}
 
 int log_grow_ranges(struct log *log, size_t needed)
 {
@@ -67,15 +95,14 @@ int log_settle(const struct pool *pool, struct log *log, size_t count)
 	return err;
 }
 
-int log_persist_ranges(const struct call *call, enum route *route)
+int log_persist_ranges(const struct pool *pool, struct log *log, bool async, enum route *route)
 {
-	struct log *log = call->log;
 	int err = 0;
 
 	*route = ROUTE_CPU;
 	for (size_t i = 0; i < log->range_count && !err; i++) {
 		const struct logged_range *range = &log->ranges[i];
-		enum route way = log_route(call, range->size);
+		enum route way = log_route(pool, async, range->size);
 		struct nearpm_command command = {
 			.opcode = NEARPM_OP_PERSIST,
 			.log = log->index,
@@ -85,7 +112,7 @@ int log_persist_ranges(const struct call *call, enum route *route)
 
 		if (way == ROUTE_UNITS)
 			*route = way;
-		err = device_submit(&call->pool->binding, &log->stream, &command, way);
+		err = device_submit(&pool->binding, &log->stream, &command, way);
 	}
 	return err;
 }
@@ -129,10 +156,8 @@ int log_sync_ranges(const struct pool *pool, const struct log *log)
 	for (size_t i = 0; i < log->range_count; i++) {
 		const struct logged_range *range = &log->ranges[i];
 
-		if (range->offset < start)
-			start = range->offset;
-		if (range->offset + range->size > end)
-			end = range->offset + range->size;
+		start = min_t(u64, start, range->offset);
+		end = max_t(u64, end, range->offset + range->size);
 	}
 	return pm_mapping_sync(&pool->mapping, start, end - start);
 }
@@ -167,13 +192,11 @@ void log_reset(struct log *log)
 	offset_map_clear(&log->seen);
 }
 
-void log_free(struct log *log)
+void log_release_pages(const struct pool *pool, struct log *log, size_t count)
 {
-	free(log->ranges);
-	free(log->extents);
-	free(log->saved.nodes);
-	free(log->seen.items);
-	free(log->claimed_pages);
+	while (log->claimed_count > count)
+		smp_store_release(&pool->logs->shadowed[log->claimed_pages[--log->claimed_count]],
+				  false);
 }
 
 int log_wait(const struct pool *pool, struct log *log)
@@ -186,6 +209,6 @@ int log_wait(const struct pool *pool, struct log *log)
 	err = pm_mapping_sync(&pool->mapping, nearpm_head_offset(pool_geometry(pool), log->index),
 			      NEARPM_LINE);
 	if (!err && log->claimed_count)
-		shadow_release_pages(pool, log, 0);
+		log_release_pages(pool, log, 0);
 	return err;
 }

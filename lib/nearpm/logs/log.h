@@ -1,16 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * One thread's transaction, and the four mechanisms that can carry it.
- * Functions that return int give a negative errno, and record a message.
- */
+/* A pool's logs, each of which holds one thread's transaction. */
 #ifndef NEARPM_LOG_H
 #define NEARPM_LOG_H
 
-#include "nearpm/devices/device.h"
 #include "nearpm/base/offset_map.h"
 #include "nearpm/base/range_set.h"
-
-struct pool;
+#include "nearpm/devices/stream.h"
+#include "nearpm/pool/pool.h"
 
 enum log_state {
 	LOG_IDLE,
@@ -53,35 +49,33 @@ struct log {
 	struct stream stream;
 } __attribute__((aligned(NEARPM_LINE)));
 
+struct log_set {
+	bool *shadowed; /* for each page, once any has been */
+	/* The run of extents that the pool can lend its logs. Only a heap has any. */
+	u64 first_extent;
+	u32 lendable;
+	/* What recovery found. */
+	u64 rolled_back;
+	u64 replayed;
+	struct log log[];
+};
+
 /* What some ranges would take in a log. */
 struct log_need {
 	u64 bytes;
 	size_t entries;
 };
 
-/* A call of the API, with its pool and log found. */
-struct call {
-	struct pool *pool;
-	struct log *log;
-	const void *pointer;
-	size_t size;
-	const void *source;
-	void *answer;
-	bool async;
-	/* Set once it has changed something. A failure after that leaves the log unknown. */
-	bool begun;
-};
+/* Sets @pool->logs. */
+int logs_alloc(struct pool *pool);
+void logs_free(struct pool *pool);
 
-/* call.c */
-int call_run(int pool_id, int thread_id, int (*operation)(struct call *call), struct call *call);
-/* The same for a call that has its pool and its log. */
-int call_on_log(int (*operation)(struct call *call), struct call *call);
-/* Checks that the log is free for a transaction of this kind, or has one. */
-int call_join(struct call *call, enum log_state kind);
-/* The pool offset of the call's range, which must be the caller's own. */
-int call_offset(const struct call *call, u64 *offset);
+/* A call that is not @async gives the units only what is worth the wait. */
+static inline enum route log_route(const struct pool *pool, bool async, u64 bytes)
+{
+	return async || bytes >= pool->binding.device->options.offload ? ROUTE_UNITS : ROUTE_CPU;
+}
 
-/* log.c */
 int log_grow_ranges(struct log *log, size_t needed);
 
 static inline int log_make_room(struct log *log, size_t more_ranges)
@@ -89,6 +83,20 @@ static inline int log_make_room(struct log *log, size_t more_ranges)
 	size_t needed = log->range_count + more_ranges;
 
 	return needed <= log->range_room ? 0 : log_grow_ranges(log, needed);
+}
+
+/* Adds to @need. It stops counting at more than any log can hold. */
+static inline void log_measure(const struct pool *pool, u64 offset, size_t size,
+			       struct log_need *need)
+{
+	while (size && need->bytes <= U32_MAX) {
+		u32 piece = pool_piece_size(pool, offset, size);
+
+		need->bytes += nearpm_entry_bytes(piece);
+		need->entries++;
+		offset += piece;
+		size -= piece;
+	}
 }
 
 /* Checks that the entries fit in the log's own place, and makes room to track them. */
@@ -121,7 +129,7 @@ int log_add_unlogged(const struct pool *pool, struct log *log, u64 offset, size_
 /* Waits until the first @count ranges have their entries durable, or their shadows made. */
 int log_settle(const struct pool *pool, struct log *log, size_t count);
 /* Submits a flush of each range. */
-int log_persist_ranges(const struct call *call, enum route *route);
+int log_persist_ranges(const struct pool *pool, struct log *log, bool async, enum route *route);
 /* Where the pool needs msync, finishes making the ranges durable. */
 int log_sync_ranges(const struct pool *pool, const struct log *log);
 /* Submits a copy of each entry to its range. */
@@ -131,28 +139,7 @@ int log_close(const struct pool *pool, struct log *log, enum route route);
 /* Waits for all that was submitted. A closing log is then idle. */
 int log_wait(const struct pool *pool, struct log *log);
 void log_reset(struct log *log);
-void log_free(struct log *log);
-
-/* undo.c */
-int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size);
-int undo_commit(struct call *call);
-int undo_roll_back(const struct pool *pool, struct log *log);
-
-/* checkpoint.c */
-int checkpoint_commit(struct call *call);
-
-/* redo.c */
-int redo_append(const struct pool *pool, struct log *log, u64 offset, const void *bytes,
-		size_t size);
-int redo_commit(struct call *call);
-
-/* shadow.c */
-int shadow_commit(struct call *call);
 /* Keeps the first @count of the log's claims on pages. */
-void shadow_release_pages(const struct pool *pool, struct log *log, size_t count);
-
-/* transaction.c */
-int transaction_commit(struct call *call);
-int transaction_abort(struct call *call);
+void log_release_pages(const struct pool *pool, struct log *log, size_t count);
 
 #endif /* NEARPM_LOG_H */

@@ -4,10 +4,9 @@
  * or forward. It needs nothing but the pool file, and can itself crash at any point.
  */
 #include "common/crc32c.h"
-#include "common/error.h"
 #include "common/persist.h"
 #include "nearpm/logs/extent.h"
-#include "nearpm/heap/heap.h"
+#include "nearpm/logs/recover.h"
 
 static const char *log_bytes(const struct pool *pool, const struct log *log, u32 position)
 {
@@ -58,15 +57,17 @@ static bool was_in_use(const struct pool *pool, const struct log *log)
 /* Whether the line at @position may be a link, and one more extent follow it. */
 static bool can_link(const struct pool *pool, const struct log *log, u32 position)
 {
-	return pool->heap && position == log_end(pool, log) - NEARPM_LINE &&
-	       log->extent_count < pool->heap->space.units && extents_possible(pool, log);
+	return position == log_end(pool, log) - NEARPM_LINE &&
+	       log->extent_count < pool->logs->lendable && extents_possible(pool, log);
 }
 
 static bool is_link(const struct pool *pool, const struct log *log, u32 position,
 		    const struct nearpm_entry *entry)
 {
+	u64 past_first = entry->offset - pool->logs->first_extent;
+
 	return entry->type == NEARPM_ENTRY_LINK && !entry->size && can_link(pool, log, position) &&
-	       space_is_unit(&pool->heap->space, entry->offset);
+	       past_first % EXTENT_BYTES == 0 && past_first / EXTENT_BYTES < pool->logs->lendable;
 }
 
 static int add_extent(struct log *log, u64 offset)
@@ -81,11 +82,10 @@ static int add_extent(struct log *log, u64 offset)
 /* Where a link may have been lost, tries each unit for the entry that would come next. */
 static int find_lost_extent(const struct pool *pool, struct log *log)
 {
-	const struct space *space = &pool->heap->space;
 	struct nearpm_entry entry;
 
-	for (u32 unit = 0; unit < space->units; unit++) {
-		int err = add_extent(log, space_unit_offset(space, unit));
+	for (u64 unit = 0; unit < pool->logs->lendable; unit++) {
+		int err = add_extent(log, pool->logs->first_extent + unit * EXTENT_BYTES);
 
 		if (err || read_live_entry(pool, log, log->tail + NEARPM_LINE, &entry))
 			return err;
@@ -205,8 +205,8 @@ static int recover_log(struct pool *pool, struct log *log)
 {
 	int err;
 
-	pool->replayed += log->state == LOG_APPLIED;
-	pool->rolled_back += log->state != LOG_APPLIED && log->state != LOG_IDLE;
+	pool->logs->replayed += log->state == LOG_APPLIED;
+	pool->logs->rolled_back += log->state != LOG_APPLIED && log->state != LOG_IDLE;
 	if (log->state == LOG_REDO)
 		log->range_count = 0;
 	/* After a kill, entries can be whole in the CPU's caches and not yet durable. */
@@ -219,16 +219,16 @@ static int recover_log(struct pool *pool, struct log *log)
 	return err ?: device_finish(&pool->binding, &log->stream);
 }
 
-int pool_recover(struct pool *pool, const char *path)
+int logs_recover(struct pool *pool, const char *path)
 {
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
 	int err = 0;
 
 	for (u32 i = 0; i < geometry->log_count && !err; i++)
-		err = read_log(pool, &pool->logs[i], path);
+		err = read_log(pool, &pool->logs->log[i], path);
 	for (u32 i = 0; i < geometry->log_count && !err; i++) {
-		err = recover_log(pool, &pool->logs[i]);
-		pool->logs[i].stream.cpu_commands = 0;
+		err = recover_log(pool, &pool->logs->log[i]);
+		pool->logs->log[i].stream.cpu_commands = 0;
 	}
 	return err   ?:
 		       pm_mapping_sync(&pool->mapping, geometry->heads_offset,

@@ -4,7 +4,7 @@
  * point; the seal is durable before any range changes; and the ranges are
  * durable before the log is deleted. Recovery applies a sealed log again.
  */
-#include "nearpm/pool/pool.h"
+#include "nearpm/logs/redo.h"
 
 #define SEAL_BYTES NEARPM_LINE
 
@@ -91,7 +91,7 @@ static int seal(const struct pool *pool, struct log *log)
 
 static enum route route_of(const struct call *call)
 {
-	return log_route(call, call->log->tail);
+	return log_route(call->pool, call->async, call->log->tail);
 }
 
 static int seal_and_copy(struct call *call)

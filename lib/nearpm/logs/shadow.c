@@ -9,7 +9,8 @@
  */
 #include <stdlib.h>
 
-#include "nearpm/pool/pool.h"
+#include "nearpm/logs/redo.h"
+#include "nearpm/logs/shadow.h"
 
 static int read_frame(const struct pool *pool, u64 word_offset, u64 first_frame, u64 *frame)
 {
@@ -73,25 +74,20 @@ static int pages_of(const struct call *call, u64 *first, u64 *end)
 	return err;
 }
 
-void shadow_release_pages(const struct pool *pool, struct log *log, size_t count)
-{
-	while (log->claimed_count > count)
-		smp_store_release(&pool->shadowed[log->claimed_pages[--log->claimed_count]], false);
-}
-
 static int prepare_claims(struct pool *pool, struct log *log)
 {
-	bool *flags = smp_load_acquire(&pool->shadowed), *none = NULL;
+	bool *flags = smp_load_acquire(&pool->logs->shadowed), *none = NULL;
 
 	if (!flags) {
 		flags = calloc(pool_geometry(pool)->size / NEARPM_PAGE, sizeof(*flags));
-		if (flags && !__atomic_compare_exchange_n(&pool->shadowed, &none, flags, false,
-							  __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+		if (flags &&
+		    !__atomic_compare_exchange_n(&pool->logs->shadowed, &none, flags, false,
+						 __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
 			free(flags);
 	}
 	if (!log->claimed_pages)
 		log->claimed_pages = calloc(pool->layout.shadow_pages, sizeof(*log->claimed_pages));
-	return smp_load_acquire(&pool->shadowed) && log->claimed_pages ?
+	return smp_load_acquire(&pool->logs->shadowed) && log->claimed_pages ?
 		       0 :
 		       pm_fail(-ENOMEM, "no memory to track shadow pages");
 }
@@ -104,9 +100,9 @@ static int claim_pages(const struct call *call, u64 first, u64 end)
 	for (u64 page = first; page < end; page += NEARPM_PAGE) {
 		if (offset_map_get(&log->seen, page))
 			continue;
-		if (__atomic_exchange_n(&call->pool->shadowed[page / NEARPM_PAGE], true,
+		if (__atomic_exchange_n(&call->pool->logs->shadowed[page / NEARPM_PAGE], true,
 					__ATOMIC_ACQUIRE)) {
-			shadow_release_pages(call->pool, log, log->range_count);
+			log_release_pages(call->pool, log, log->range_count);
 			return pm_fail(
 				-EBUSY,
 				"another log has a shadow of the page at %p; try again after its commit",
@@ -133,7 +129,7 @@ static int copy_page(struct call *call, u64 page)
 	command.offset = to;
 	command.source = from;
 	err = device_submit(&call->pool->binding, &log->stream, &command,
-			    log_route(call, NEARPM_PAGE));
+			    log_route(call->pool, call->async, NEARPM_PAGE));
 	log->ranges[log->range_count++] =
 		(struct logged_range){ to, NEARPM_PAGE, 0, stream_mark(&log->stream) };
 	offset_map_put(&log->seen, page, log->range_count);
@@ -228,7 +224,7 @@ int shadow_commit(struct call *call)
 	int err;
 
 	/* The shadows are durable before the seal. The caller flushes only what has been copied. */
-	err = log_wait(call->pool, log) ?: log_persist_ranges(call, &route);
+	err = log_wait(call->pool, log) ?: log_persist_ranges(call->pool, log, call->async, &route);
 	if (!err)
 		err = log_wait(call->pool, log) ?: log_sync_ranges(call->pool, log);
 

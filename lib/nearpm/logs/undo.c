@@ -5,10 +5,11 @@
  * their log is deleted. The deletion is the commit point.
  */
 #include "nearpm/logs/extent.h"
+#include "nearpm/logs/undo.h"
 
 int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size)
 {
-	enum route route = log_route(call, size);
+	enum route route = log_route(call->pool, call->async, size);
 	struct log *log = call->log;
 
 	call->begun = true;
@@ -70,7 +71,8 @@ int undo_commit(struct call *call)
 {
 	enum route route;
 
-	return log_persist_ranges(call, &route) ?: log_close(call->pool, call->log, route);
+	return log_persist_ranges(call->pool, call->log, call->async, &route) ?:
+		       log_close(call->pool, call->log, route);
 }
 
 /* Newest first, so that a range that was logged twice ends up with its oldest bytes. */

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Lays out a new pool file, and checks the header of an old one. */
 #include "common/crc32c.h"
-#include "common/error.h"
-#include "nearpm/heap/heap.h"
+#include "nearpm/pool/format.h"
 
 #define POOL_MAGIC "NEARPOOL"
 #define POOL_VERSION 1
@@ -44,17 +43,13 @@ static size_t default_log_size(size_t pool_size, u32 log_count)
 {
 	size_t size = pool_size / 4 / log_count / NEARPM_PAGE * NEARPM_PAGE;
 
-	if (size > DEFAULT_MAX_LOG_SIZE)
-		return DEFAULT_MAX_LOG_SIZE;
-	return size ?: NEARPM_PAGE;
+	return min_t(size_t, size, DEFAULT_MAX_LOG_SIZE) ?: NEARPM_PAGE;
 }
 
 /* A quarter of the log's size. */
 static u32 default_shadow_pages(size_t log_size)
 {
-	size_t pages = log_size / 4 / NEARPM_PAGE;
-
-	return pages > DEFAULT_MAX_SHADOW_PAGES ? DEFAULT_MAX_SHADOW_PAGES : pages ?: 1;
+	return min_t(size_t, log_size / 4 / NEARPM_PAGE, DEFAULT_MAX_SHADOW_PAGES) ?: 1;
 }
 
 /* As many as one log can switch, with its seal. */
@@ -121,9 +116,8 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 	return 0;
 }
 
-int format_write(void *base, void *planned_pool)
+void format_write(const struct pool *pool, char *base)
 {
-	struct pool *pool = planned_pool;
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
 	struct pool_header header = {
 		.version = pool->version,
@@ -134,13 +128,10 @@ int format_write(void *base, void *planned_pool)
 	};
 
 	for (u32 log = 0; log < geometry->log_count; log++)
-		*(u64 *)((char *)base + nearpm_head_offset(geometry, log)) = nearpm_head_encode(1);
-	if (pool->is_heap)
-		heap_format(pool, base);
+		*(u64 *)(base + nearpm_head_offset(geometry, log)) = nearpm_head_encode(1);
 	memcpy(header.magic, POOL_MAGIC, sizeof(header.magic));
 	header.checksum = header_checksum(&header);
 	memcpy(base, &header, sizeof(header));
-	return 0;
 }
 
 int format_read(struct pool *pool, const char *path)
@@ -148,8 +139,7 @@ int format_read(struct pool *pool, const char *path)
 	size_t file_size = pool->mapping.size;
 	struct pool_header header = { 0 };
 
-	memcpy(&header, pool->mapping.base,
-	       file_size < sizeof(header) ? file_size : sizeof(header));
+	memcpy(&header, pool->mapping.base, min_t(size_t, file_size, sizeof(header)));
 	if (memcmp(header.magic, POOL_MAGIC, sizeof(header.magic)))
 		return pm_fail(-EINVAL, "%s is not a NearPM pool", path);
 	if (file_size < sizeof(header))

@@ -5,9 +5,8 @@
 #include <unistd.h>
 
 #include "common/cancel.h"
-#include "common/error.h"
-#include "nearpm/heap/heap.h"
 #include "nearpm/base/node.h"
+#include "nearpm/pool/registry.h"
 
 #define DEFAULT_DEVICE "/dev/nearpm0"
 #define TABLE_SLOTS (2 * NEARPM_RING_MAX_POOLS)
@@ -55,7 +54,7 @@ static void forget_in_child(void)
 {
 	for (struct table_slot *slot = registry.table; registry.pool_count; slot++) {
 		if (slot->id) {
-			translation_remove(slot->pool);
+			slot->pool->withdraw(slot->pool);
 			pm_mapping_disown(&slot->pool->mapping);
 			/* Another thread may have been growing its arrays, so they cannot be freed. */
 			slot->pool->next_inherited = registry.inherited;
@@ -101,6 +100,16 @@ struct pool *registry_find(int pool_id)
 	return slot ? slot->pool : NULL;
 }
 
+struct pool *registry_get(int pool_id)
+{
+	const struct table_slot *slot = find_slot(pool_id);
+
+	if (slot)
+		return slot->pool;
+	pm_fail(-EBADF, "pool %d is not open in this process", pool_id);
+	return NULL;
+}
+
 int registry_admit(int pool_id, const char *path)
 {
 	if (find_slot(pool_id))
@@ -119,10 +128,11 @@ void registry_for_each(void (*visit)(const struct pool *pool))
 			visit(registry.table[i].pool);
 }
 
-void registry_add(struct pool *pool)
+void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool))
 {
 	unsigned int probe = 0;
 
+	pool->withdraw = withdraw;
 	while (slot_at(pool->id, probe)->id)
 		probe++;
 	if (probe > registry.longest_probe)
@@ -131,14 +141,13 @@ void registry_add(struct pool *pool)
 	/* A lookup that sees the id sees the whole pool. */
 	smp_store_release(&slot_at(pool->id, probe)->id, pool->id);
 	registry.pool_count++;
-	translation_add(pool);
 }
 
 void registry_remove(const struct pool *pool)
 {
 	struct table_slot *slot = find_slot(pool->id);
 
-	translation_remove(pool);
+	pool->withdraw(pool);
 	WRITE_ONCE(slot->id, 0);
 	slot->pool = NULL;
 	registry.pool_count--;

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: MIT
+/* Routes each command to the device's units or to the calling thread. */
+#include "common/error.h"
+#include "common/persist.h"
+#include "nearpm/devices/memory.h"
+#include "nearpm/devices/stream.h"
+
+static int run_here(const struct binding *pool, const struct nearpm_command *command)
+{
+	struct nearpm_unit unit;
+	int err;
+
+	/* No initializer: it would clear the whole buffer for each command. */
+	unit.memory = &local_memory_ops;
+	err = nearpm_unit_run(&unit, &pool->target, command);
+	return err ? pm_fail_system(err, "command %u was refused", command->opcode) : 0;
+}
+
+int device_submit(const struct binding *pool, struct stream *stream, struct nearpm_command *command,
+		  enum route route)
+{
+	const struct device_ops *ops = pool->device->ops;
+	int err;
+
+	command->pool = pool->handle;
+	if (route == ROUTE_CPU || !pool->device->queue.ring) {
+		WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
+		stream->undrained = true;
+		return run_here(pool, command);
+	}
+	err = ops->enter ? ops->enter(pool->device) : 0;
+	if (err)
+		return err;
+	WRITE_ONCE(stream->unit_commands, stream->unit_commands + 1);
+	return queue_post(pool->device, &stream->batch, command);
+}
+
+int device_write_entry(const struct binding *pool, struct stream *stream,
+		       const struct nearpm_entry *entry, u32 log, u32 position, const void *bytes)
+{
+	struct nearpm_unit unit;
+
+	unit.memory = &local_memory_ops;
+	stream->undrained = true;
+	return nearpm_unit_write_entry(&unit, &pool->target, entry, log, position,
+				       (uintptr_t)bytes);
+}
+
+int device_wait_until(const struct binding *pool, struct stream *stream, u64 mark)
+{
+	if (stream->undrained)
+		pm_drain();
+	stream->undrained = false;
+	return mark > stream->batch.first_ticket ?
+		       queue_wait_until(pool->device, &stream->batch, mark) :
+		       0;
+}

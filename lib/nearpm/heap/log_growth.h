@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: MIT */
+/* Grows a transaction's log beyond its own place. */
+#ifndef NEARPM_LOG_GROWTH_H
+#define NEARPM_LOG_GROWTH_H
+
+#include "nearpm/heap/tx.h"
+
+/* Makes room in the transaction's log for @need, which is to save the bytes from @start to @end. */
+int tx_grow_log(struct tx *tx, const struct log_need *need, u64 start, u64 end);
+/* Once the log has been deleted. */
+void tx_shrink_log(struct tx *tx);
+
+#endif /* NEARPM_LOG_GROWTH_H */

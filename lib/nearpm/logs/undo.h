@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: MIT */
+/* The steps of undo logging, on which checkpoints and heaps build. */
+#ifndef NEARPM_UNDO_H
+#define NEARPM_UNDO_H
+
+#include "nearpm/logs/call.h"
+
+int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t size);
+int undo_commit(struct call *call);
+int undo_roll_back(const struct pool *pool, struct log *log);
+
+#endif /* NEARPM_UNDO_H */

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: MIT */
+/* The process's devices and open pools. */
+#ifndef NEARPM_REGISTRY_H
+#define NEARPM_REGISTRY_H
+
+#include "nearpm/pool/pool.h"
+
+/* Only these two need no lock. They give NULL for a pool that is not open; the second says so. */
+struct pool *registry_find(int pool_id);
+struct pool *registry_get(int pool_id);
+
+/* Its holder cannot be cancelled, and fork() waits for it. */
+void registry_lock(void);
+void registry_unlock(void);
+/* The device for pools on @node, which it opens if need be. */
+int registry_device(int node, struct device **device);
+/* Another of the same kind, for the caller alone. These two take the lock themselves. */
+int registry_open_device(int node, struct device **device);
+void registry_close_device(struct device *device, bool inherited);
+int registry_admit(int pool_id, const char *path);
+void registry_for_each(void (*visit)(const struct pool *pool));
+/* @withdraw is called just before the pool leaves, also in a child of fork(). */
+void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool));
+void registry_remove(const struct pool *pool);
+
+#endif /* NEARPM_REGISTRY_H */
