@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "fixture.h"
@@ -55,12 +56,18 @@ int create_pool(const char *device)
 	return pool;
 }
 
+int open_pool(void)
+{
+	int pool = nearpm_pool_open(POOL);
+
+	assert_ok(pool);
+	return pool;
+}
+
 int reopen_pool(int pool)
 {
 	assert_ok(nearpm_pool_close(pool));
-	pool = nearpm_pool_open(POOL);
-	assert_ok(pool);
-	return pool;
+	return open_pool();
 }
 
 struct nearpm_pool_info info_of(int pool)
@@ -120,6 +127,37 @@ void write_file(const char *path, const void *bytes, size_t size)
 	close(fd);
 }
 
+void assert_file_holds(const char *path, const char *expected, size_t expected_size)
+{
+	size_t size;
+	char *bytes = read_file(path, &size);
+
+	ck_assert_uint_eq(size, expected_size);
+	ck_assert(!memcmp(bytes, expected, size));
+	free(bytes);
+}
+
+pthread_t start_thread(void *(*function)(void *argument), void *argument)
+{
+	pthread_t thread;
+
+	ck_assert_int_eq(pthread_create(&thread, NULL, function, argument), 0);
+	return thread;
+}
+
+void run_thread(void *(*function)(void *argument), void *argument)
+{
+	ck_assert_int_eq(pthread_join(start_thread(function, argument), NULL), 0);
+}
+
+int wait_for_child(void)
+{
+	int status;
+
+	ck_assert_int_gt(wait(&status), 0);
+	return status;
+}
+
 static void enter_new_folder(void)
 {
 	char folder[PATH_MAX];
@@ -143,10 +181,21 @@ static void remove_scratch(void)
 	nftw(scratch, remove_one, 8, FTW_DEPTH | FTW_PHYS);
 }
 
+TCase *all_tests(void)
+{
+	static TCase *tests;
+
+	if (!tests) {
+		tests = tcase_create("lib");
+		tcase_add_checked_fixture(tests, enter_new_folder, NULL);
+		tcase_set_timeout(tests, 300);
+	}
+	return tests;
+}
+
 int main(void)
 {
 	Suite *suite = suite_create(program_invocation_short_name);
-	TCase *tests = tcase_create("lib");
 	SRunner *runner = srunner_create(suite);
 	int failed;
 
@@ -161,10 +210,7 @@ int main(void)
 	unsetenv("NEARPM_OPTIONS");
 	unsetenv("PMEM_IS_PMEM_FORCE");
 
-	tcase_add_checked_fixture(tests, enter_new_folder, NULL);
-	tcase_set_timeout(tests, 300);
-	add_tests(tests);
-	suite_add_tcase(suite, tests);
+	suite_add_tcase(suite, all_tests());
 	srunner_run_all(runner, CK_ENV);
 	failed = srunner_ntests_failed(runner);
 	srunner_free(runner);

@@ -6,8 +6,11 @@
 #include <check.h>
 #include <errno.h>
 #include <nearpm.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "model/base/shim.h"
 
 /* The layout of the pool that create_pool() makes. */
 #define POOL_SIZE (1280 << 10)
@@ -33,10 +36,33 @@ unsigned int scaled(unsigned int rounds);
 
 void check_failure(const char *call, int result, int err, const char *words);
 
-/* Each suite defines this. */
-void add_tests(TCase *tests);
+/* These add a test to the suite where it is defined, so none can be left out. */
+#define ADD_AND_START_TEST(name, addition)                        \
+	static const TTest *name;                                 \
+	__attribute__((constructor)) static void add_##name(void) \
+	{                                                         \
+		addition;                                         \
+	}                                                         \
+	START_TEST(name)
+
+#define TEST(name) ADD_AND_START_TEST(name, tcase_add_test(all_tests(), name))
+/* It runs for each _i from @first to before @end. */
+#define LOOP_TEST(name, first, end) \
+	ADD_AND_START_TEST(name, tcase_add_loop_test(all_tests(), name, first, end))
+/* It must die of @signal. */
+#define FATAL_TEST(name, signal) \
+	ADD_AND_START_TEST(name, tcase_add_test_raise_signal(all_tests(), name, signal))
+
+#define AROUND_EACH_TEST(setup, teardown)                                \
+	__attribute__((constructor)) static void add_fixture(void)       \
+	{                                                                \
+		tcase_add_checked_fixture(all_tests(), setup, teardown); \
+	}
+
+TCase *all_tests(void);
 
 int create_pool(const char *device);
+int open_pool(void);
 int reopen_pool(int pool);
 struct nearpm_pool_info info_of(int pool);
 void log_and_fill(int pool, int thread_id, size_t offset, size_t size, int byte);
@@ -46,5 +72,11 @@ void assert_filled(int pool, size_t offset, size_t size, int byte);
 char *read_file(const char *path, size_t *size);
 char *read_sample(const char *name, size_t *size);
 void write_file(const char *path, const void *bytes, size_t size);
+void assert_file_holds(const char *path, const char *expected, size_t expected_size);
+
+pthread_t start_thread(void *(*function)(void *argument), void *argument);
+void run_thread(void *(*function)(void *argument), void *argument);
+/* Gives the status of the only child. */
+int wait_for_child(void);
 
 #endif /* TESTS_LIB_FIXTURE_H */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Threads that are cancelled or exit, in both libraries, and the end of their process. */
-#include <pthread.h>
 #include <stdio.h>
 #include <sys/wait.h>
 
@@ -8,10 +7,11 @@
 
 #define RANGE 200000
 
+/* ThreadSanitizer has a thread of its own, which keeps any process alive. */
 #ifdef __SANITIZE_THREAD__
-static const bool under_tsan = true;
+#define PROCESS_CAN_END false
 #else
-static const bool under_tsan;
+#define PROCESS_CAN_END true
 #endif
 
 static int pool;
@@ -37,11 +37,9 @@ static void *work_while_cancelled(void *argument)
 static void assert_completes(int (*work)(void))
 {
 	struct job job = { work, -EINPROGRESS };
-	pthread_t thread;
 	void *fate;
 
-	ck_assert_int_eq(pthread_create(&thread, NULL, work_while_cancelled, &job), 0);
-	ck_assert_int_eq(pthread_join(thread, &fate), 0);
+	ck_assert_int_eq(pthread_join(start_thread(work_while_cancelled, &job), &fate), 0);
 	ck_assert_int_eq(job.result, 0);
 	ck_assert_ptr_eq(fate, PTHREAD_CANCELED);
 }
@@ -64,7 +62,7 @@ static int fill_and_abort(void)
 	return fill(1) ?: NearPM_undolog_create(pool, 0, data, RANGE) ?: nearpm_abort_log(pool, 0);
 }
 
-START_TEST(cancelled_transaction_completes)
+LOOP_TEST(cancelled_transaction_completes, 0, 2 * DEVICE_COUNT)
 {
 	/* With msync, and with only the sleep of one who waits for a unit. */
 	setenv("PMEM_IS_PMEM_FORCE", _i % 2 ? "1" : "0", 1);
@@ -74,7 +72,6 @@ START_TEST(cancelled_transaction_completes)
 	assert_ok(fill(2));
 	assert_filled(reopen_pool(pool), 0, RANGE, 2);
 }
-END_TEST
 
 static int live_a_pools_life(void)
 {
@@ -120,12 +117,11 @@ static int live_a_mappings_life(void)
 static int (*const lives[])(void) = { live_a_pools_life, live_a_logs_life, live_a_checkpoints_life,
 				      live_a_mappings_life };
 
-START_TEST(cancelled_calls_complete)
+LOOP_TEST(cancelled_calls_complete, 0, ARRAY_SIZE(lives))
 {
 	setenv("PMEM_IS_PMEM_FORCE", "0", 1);
 	assert_completes(lives[_i]);
 }
-END_TEST
 
 static void exit_thread(void *unused)
 {
@@ -160,14 +156,6 @@ static void assert_threads_fall_to(int count)
 	ck_assert_int_le(count_threads(), count);
 }
 
-static void run_thread(void *(*function)(void *argument), void *argument)
-{
-	pthread_t thread;
-
-	ck_assert_int_eq(pthread_create(&thread, NULL, function, argument), 0);
-	ck_assert_int_eq(pthread_join(thread, NULL), 0);
-}
-
 static void *do_nothing(void *unused)
 {
 	return unused;
@@ -192,7 +180,7 @@ static void exit_unless_launcher(void *unused)
 		sched_yield();
 }
 
-START_TEST(kernel_that_exits_is_noticed)
+TEST(kernel_that_exits_is_noticed)
 {
 	int before = threads_at_rest();
 	cpu_set_t cpus;
@@ -208,7 +196,6 @@ START_TEST(kernel_that_exits_is_noticed)
 	if (CPU_COUNT(&cpus) > 1)
 		assert_fails(gpm_launch(exit_unless_launcher, NULL, 2, 1), ECANCELED, "ended");
 }
-END_TEST
 
 static void *open_pool_and_copier(void *device)
 {
@@ -229,7 +216,7 @@ static void *commit_without_waiting(void *byte)
 	return NULL;
 }
 
-START_TEST(units_come_and_go_with_their_users)
+LOOP_TEST(units_come_and_go_with_their_users, 1, DEVICE_COUNT)
 {
 	int before = threads_at_rest();
 
@@ -240,7 +227,6 @@ START_TEST(units_come_and_go_with_their_users)
 	}
 	assert_filled(reopen_pool(pool), 0, RANGE, 20);
 }
-END_TEST
 
 static void *outlive(void *main_thread)
 {
@@ -256,7 +242,7 @@ static void end_at_once(void)
 	_exit(EXIT_SUCCESS);
 }
 
-START_TEST(process_ends_with_its_last_thread)
+LOOP_TEST(process_ends_with_its_last_thread, 0, PROCESS_CAN_END ? DEVICE_COUNT : 0)
 {
 	static pthread_t main_thread, other;
 	pid_t child = fork(), ended = 0;
@@ -274,19 +260,5 @@ START_TEST(process_ends_with_its_last_thread)
 	if (!ended)
 		kill(child, SIGKILL);
 	ck_assert_int_eq(status, 0);
-	pool = nearpm_pool_open(POOL);
-	assert_ok(pool);
-	assert_filled(pool, 0, RANGE, 2);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, cancelled_transaction_completes, 0, 2 * DEVICE_COUNT);
-	tcase_add_loop_test(tests, cancelled_calls_complete, 0, sizeof(lives) / sizeof(*lives));
-	tcase_add_test(tests, kernel_that_exits_is_noticed);
-	tcase_add_loop_test(tests, units_come_and_go_with_their_users, 1, DEVICE_COUNT);
-	/* ThreadSanitizer has a thread of its own, which keeps any process alive. */
-	if (!under_tsan)
-		tcase_add_loop_test(tests, process_ends_with_its_last_thread, 0, DEVICE_COUNT);
+	assert_filled(open_pool(), 0, RANGE, 2);
 }

@@ -6,7 +6,6 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <linux/magic.h>
-#include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
@@ -14,7 +13,6 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/vfs.h>
-#include <sys/wait.h>
 
 #include "../gpm/gpm_fixture.h"
 
@@ -163,6 +161,13 @@ static int count_files(void)
 	return count;
 }
 
+static void use_cpu(void)
+{
+	assert_ok(NearPM_init_device("cpu"));
+}
+
+AROUND_EACH_TEST(use_cpu, NULL)
+
 static bool output_arrived;
 
 static void print_to_closed_streams(void)
@@ -171,7 +176,7 @@ static void print_to_closed_streams(void)
 		output_arrived |= write(fd, "output", 6) >= 0 || errno != EBADF;
 }
 
-START_TEST(closed_standard_streams_stay_closed)
+LOOP_TEST(closed_standard_streams_stay_closed, 0, KIND_COUNT)
 {
 	int saved = dup(STDERR_FILENO);
 
@@ -189,7 +194,6 @@ START_TEST(closed_standard_streams_stay_closed)
 	dup2(saved, STDERR_FILENO);
 	ck_assert(!output_arrived);
 }
-END_TEST
 
 static int next_descriptor(void)
 {
@@ -206,9 +210,9 @@ static int kept_descriptor(int from)
 	return from;
 }
 
-START_TEST(reused_descriptor_is_left_alone)
+LOOP_TEST(reused_descriptor_is_left_alone, 0, 2 * KIND_COUNT)
 {
-	int fd = next_descriptor(), own, status;
+	int fd = next_descriptor(), own;
 
 	stacked = true;
 	assert_ok(open_kind(_i / 2, true));
@@ -218,13 +222,12 @@ START_TEST(reused_descriptor_is_left_alone)
 
 	if (!fork())
 		_exit(fcntl(fd, F_GETFD) < 0);
-	ck_assert(wait(&status) > 0 && !status);
+	ck_assert_int_eq(wait_for_child(), 0);
 	close_kind(_i / 2);
 	ck_assert_int_ge(fcntl(fd, F_GETFD), 0);
 }
-END_TEST
 
-START_TEST(crashed_create_leaves_all_or_nothing)
+LOOP_TEST(crashed_create_leaves_all_or_nothing, 0, LACK_COUNT *KIND_COUNT)
 {
 	enum kind kind = _i % KIND_COUNT;
 	int step = 0, status;
@@ -236,7 +239,7 @@ START_TEST(crashed_create_leaves_all_or_nothing)
 			fatal_step = step;
 			_exit(open_kind(kind, true));
 		}
-		ck_assert_int_gt(wait(&status), 0);
+		status = wait_for_child();
 		assert_ok(open_kind(kind, access(FILE_NAME, F_OK)));
 		close_kind(kind);
 		ck_assert_int_eq(count_files(), 1);
@@ -245,9 +248,8 @@ START_TEST(crashed_create_leaves_all_or_nothing)
 	ck_assert_int_eq(status, 0);
 	ck_assert_int_gt(step, 3);
 }
-END_TEST
 
-START_TEST(failed_create_leaves_nothing)
+LOOP_TEST(failed_create_leaves_nothing, 0, 2 * KIND_COUNT)
 {
 	enum kind kind = _i % KIND_COUNT;
 
@@ -258,7 +260,6 @@ START_TEST(failed_create_leaves_nothing)
 		ck_assert_int_eq(count_files(), 0);
 	}
 }
-END_TEST
 
 static void take_the_name(void)
 {
@@ -266,15 +267,14 @@ static void take_the_name(void)
 	write_file(FILE_NAME, "mine", 4);
 }
 
-START_TEST(create_that_loses_a_race_replaces_nothing)
+LOOP_TEST(create_that_loses_a_race_replaces_nothing, 0, LACK_COUNT)
 {
 	lack = _i;
 	at_each_step = take_the_name;
 	assert_fails(open_kind(PLAIN_POOL, true), EEXIST, FILE_NAME);
-	assert_file_holds("mine", 4);
+	assert_file_holds(FILE_NAME, "mine", 4);
 	ck_assert_int_eq(count_files(), 1);
 }
-END_TEST
 
 static size_t bytes_allocated(void)
 {
@@ -284,7 +284,7 @@ static size_t bytes_allocated(void)
 	return status.st_blocks * 512;
 }
 
-START_TEST(holes_are_filled_or_refused)
+LOOP_TEST(holes_are_filled_or_refused, 0, KIND_COUNT)
 {
 	size_t whole;
 	int fd;
@@ -306,18 +306,16 @@ START_TEST(holes_are_filled_or_refused)
 	ck_assert_uint_eq(bytes_allocated(), whole);
 	close_kind(_i);
 }
-END_TEST
 
-START_TEST(strangers_sparse_file_is_untouched)
+LOOP_TEST(strangers_sparse_file_is_untouched, 0, MAPPING)
 {
 	write_file(FILE_NAME, "mine", 4);
 	ck_assert_int_eq(truncate(FILE_NAME, SIZE), 0);
 	assert_fails(open_kind(_i, false), EINVAL, "is not a");
 	ck_assert_uint_lt(bytes_allocated(), SIZE / 2);
 }
-END_TEST
 
-START_TEST(open_reports_a_lost_write)
+LOOP_TEST(open_reports_a_lost_write, 0, KIND_COUNT)
 {
 	stacked = true;
 	assert_ok(open_kind(_i, true));
@@ -327,7 +325,6 @@ START_TEST(open_reports_a_lost_write)
 	assert_ok(open_kind(_i, false));
 	close_kind(_i);
 }
-END_TEST
 
 static int fail_once(void)
 {
@@ -342,7 +339,7 @@ static nearpm_oid make_root(void)
 	return nearpm_root(pool, 8);
 }
 
-START_TEST(failed_persist_is_remembered)
+TEST(failed_persist_is_remembered)
 {
 	nearpm_oid root = make_root();
 
@@ -355,9 +352,8 @@ START_TEST(failed_persist_is_remembered)
 	assert_ok(open_kind(HEAP, false));
 	assert_ok(nearpm_persist(root, 8));
 }
-END_TEST
 
-START_TEST(failed_checkpoint_is_remembered)
+TEST(failed_checkpoint_is_remembered)
 {
 	static char element[8];
 
@@ -369,7 +365,6 @@ START_TEST(failed_checkpoint_is_remembered)
 		assert_fails(gpmcp_checkpoint(handle, 0), EIO, "open it again");
 	close_kind(CHECKPOINTS);
 }
-END_TEST
 
 static sem_t error_taken, neighbour_synced;
 
@@ -393,7 +388,7 @@ static void *persist(void *root)
 	return NULL;
 }
 
-START_TEST(failure_that_a_neighbour_was_told_counts)
+TEST(failure_that_a_neighbour_was_told_counts)
 {
 	nearpm_oid root = make_root();
 	pthread_t thread;
@@ -401,31 +396,8 @@ START_TEST(failure_that_a_neighbour_was_told_counts)
 	sem_init(&error_taken, 0, 0);
 	sem_init(&neighbour_synced, 0, 0);
 	on_msync = fail_and_dawdle;
-	ck_assert_int_eq(pthread_create(&thread, NULL, persist, &root), 0);
+	thread = start_thread(persist, &root);
 	sem_wait(&error_taken);
 	assert_fails(nearpm_persist(root, 8), EIO, "msync failed");
 	pthread_join(thread, NULL);
-}
-END_TEST
-
-static void use_cpu(void)
-{
-	assert_ok(NearPM_init_device("cpu"));
-}
-
-void add_tests(TCase *tests)
-{
-	tcase_add_checked_fixture(tests, use_cpu, NULL);
-	tcase_add_loop_test(tests, closed_standard_streams_stay_closed, 0, KIND_COUNT);
-	tcase_add_loop_test(tests, reused_descriptor_is_left_alone, 0, 2 * KIND_COUNT);
-	tcase_add_loop_test(tests, crashed_create_leaves_all_or_nothing, 0,
-			    LACK_COUNT * KIND_COUNT);
-	tcase_add_loop_test(tests, failed_create_leaves_nothing, 0, 2 * KIND_COUNT);
-	tcase_add_loop_test(tests, create_that_loses_a_race_replaces_nothing, 0, LACK_COUNT);
-	tcase_add_loop_test(tests, holes_are_filled_or_refused, 0, KIND_COUNT);
-	tcase_add_loop_test(tests, strangers_sparse_file_is_untouched, 0, MAPPING);
-	tcase_add_loop_test(tests, open_reports_a_lost_write, 0, KIND_COUNT);
-	tcase_add_test(tests, failed_persist_is_remembered);
-	tcase_add_test(tests, failed_checkpoint_is_remembered);
-	tcase_add_test(tests, failure_that_a_neighbour_was_told_counts);
 }

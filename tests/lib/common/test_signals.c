@@ -59,7 +59,7 @@ static void assert_fault_is_caught(int pool)
 	ck_assert(!is_blocked(SIGBUS) && !is_blocked(SIGUSR1));
 }
 
-START_TEST(handler_keeps_its_mask_and_flags)
+LOOP_TEST(handler_keeps_its_mask_and_flags, 0, 2 * ARRAY_SIZE(flag_sets))
 {
 	static char room[256 << 10];
 	const stack_t stack = { .ss_sp = room, .ss_size = sizeof(room) };
@@ -80,9 +80,8 @@ START_TEST(handler_keeps_its_mask_and_flags)
 	ck_assert_int_eq(seen.runs, 1);
 	sigaltstack(&sanitizers, NULL);
 }
-END_TEST
 
-START_TEST(one_shot_handler_runs_once)
+FATAL_TEST(one_shot_handler_runs_once, SIGBUS)
 {
 	handle(SIGBUS, SA_RESETHAND);
 	create_pool("cpu");
@@ -90,9 +89,8 @@ START_TEST(one_shot_handler_runs_once)
 	ck_assert_int_eq(seen.runs, 1);
 	raise(SIGBUS);
 }
-END_TEST
 
-START_TEST(ignored_signal_stays_ignored)
+TEST(ignored_signal_stays_ignored)
 {
 	int pool;
 
@@ -101,7 +99,6 @@ START_TEST(ignored_signal_stays_ignored)
 	ck_assert_int_eq(provoke(SIGBUS).restarts, SA_RESTART);
 	assert_fault_is_caught(pool);
 }
-END_TEST
 
 static sigjmp_buf way_out;
 
@@ -120,7 +117,7 @@ static __attribute__((noinline)) void add_from_afar(int pool, char *data, const 
 }
 
 /* The first fault is on the caller's buffer, inside a call. The second is outside any. */
-START_TEST(handler_may_jump_out_of_a_call)
+TEST(handler_may_jump_out_of_a_call)
 {
 	const void *buffer = mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	static char *data;
@@ -135,14 +132,4 @@ START_TEST(handler_may_jump_out_of_a_call)
 	ck_assert_int_eq(truncate(POOL, 8192), 0);
 	if (!sigsetjmp(way_out, true))
 		ck_abort_msg("read %d", *(volatile char *)data);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, handler_keeps_its_mask_and_flags, 0,
-			    2 * sizeof(flag_sets) / sizeof(*flag_sets));
-	tcase_add_test_raise_signal(tests, one_shot_handler_runs_once, SIGBUS);
-	tcase_add_test(tests, ignored_signal_stays_ignored);
-	tcase_add_test(tests, handler_may_jump_out_of_a_call);
 }

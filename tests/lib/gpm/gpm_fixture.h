@@ -24,16 +24,6 @@ static inline void *opened(void *handle)
 	return handle;
 }
 
-static inline void assert_file_holds(const char *expected, size_t expected_size)
-{
-	size_t size;
-	char *bytes = read_file(FILE_NAME, &size);
-
-	ck_assert_uint_eq(size, expected_size);
-	ck_assert(!memcmp(bytes, expected, size));
-	free(bytes);
-}
-
 /* Writes the file with another value in a field of its header, and the checksum to match. */
 static inline void write_with_field(const char *bytes, size_t size, size_t offset, uint32_t value)
 {

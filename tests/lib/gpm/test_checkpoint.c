@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* libgpm's checkpoint groups: on every device, from several threads, and when they are misused. */
-#include <pthread.h>
 #include <sys/mman.h>
 
 #include "gpm_fixture.h"
@@ -56,7 +55,7 @@ static void register_all(gpmcp *cp, char *memory)
 	}
 }
 
-START_TEST(each_group_restores_its_last_checkpoint)
+LOOP_TEST(each_group_restores_its_last_checkpoint, 0, DEVICE_COUNT)
 {
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, GROUP_BYTES, ELEMENTS, GROUPS));
 	char *memory = map_memory(GROUPS * GROUP_BYTES), *saved = malloc(GROUPS * GROUP_BYTES);
@@ -87,10 +86,9 @@ START_TEST(each_group_restores_its_last_checkpoint)
 	assert_ok(gpmcp_close(cp));
 	free(saved);
 }
-END_TEST
 
 /* Which way wins depends on the machine, so this checks only that the units get their turn. */
-START_TEST(large_group_tries_the_units)
+TEST(large_group_tries_the_units)
 {
 	const size_t size = 4 << 20;
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, size, 1, 1));
@@ -108,9 +106,8 @@ START_TEST(large_group_tries_the_units)
 	ck_assert_uint_gt(group_info(cp, 0).offloaded_bytes, 0);
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(missing_device_matters_only_if_it_was_asked_for)
+TEST(missing_device_matters_only_if_it_was_asked_for)
 {
 	const size_t size = 4 << 20;
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, size, 1, 1));
@@ -125,7 +122,6 @@ START_TEST(missing_device_matters_only_if_it_was_asked_for)
 	assert_ok(gpmcp_restore(cp, 0));
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
 static void *save_often(void *argument)
 {
@@ -136,7 +132,7 @@ static void *save_often(void *argument)
 	return NULL;
 }
 
-START_TEST(groups_can_be_saved_at_once)
+TEST(groups_can_be_saved_at_once)
 {
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, GROUP_BYTES, ELEMENTS, GROUPS));
 	char *memory = map_memory(GROUPS * GROUP_BYTES), *other = map_memory(GROUPS * GROUP_BYTES);
@@ -147,7 +143,7 @@ START_TEST(groups_can_be_saved_at_once)
 	register_all(cp, memory);
 	for (int i = 0; i < GROUPS; i++) {
 		savers[i] = (struct saver){ cp, i, 0 };
-		ck_assert_int_eq(pthread_create(&threads[i], NULL, save_often, &savers[i]), 0);
+		threads[i] = start_thread(save_often, &savers[i]);
 	}
 	for (int i = 0; i < GROUPS; i++)
 		ck_assert(!pthread_join(threads[i], NULL) && !savers[i].err);
@@ -157,9 +153,8 @@ START_TEST(groups_can_be_saved_at_once)
 	ck_assert(!memcmp(memory, other, GROUPS * GROUP_BYTES));
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(other_sizes_are_an_error_and_no_restore)
+TEST(other_sizes_are_an_error_and_no_restore)
 {
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, 100, 3, 1));
 	char first[10] = "first", second[20] = "second";
@@ -185,9 +180,8 @@ START_TEST(other_sizes_are_an_error_and_no_restore)
 	ck_assert(!strcmp(first, "first") && !strcmp(second, "second"));
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(bad_groups_and_elements_are_named)
+TEST(bad_groups_and_elements_are_named)
 {
 	gpmcp *cp = opened(gpmcp_create(FILE_NAME, 100, 2, 3));
 	struct gpmcp_info info = group_info(cp, 2);
@@ -217,9 +211,8 @@ START_TEST(bad_groups_and_elements_are_named)
 	assert_fails(gpmcp_checkpoint(cp, 0), EFAULT, "truncated");
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(bad_shapes_make_no_file)
+TEST(bad_shapes_make_no_file)
 {
 	assert_refused(gpmcp_create(NULL, 1, 1, 1), EINVAL, "NULL");
 	assert_refused(gpmcp_create(FILE_NAME, 0, 1, 1), EINVAL, "0 bytes");
@@ -228,16 +221,4 @@ START_TEST(bad_shapes_make_no_file)
 	assert_refused(gpmcp_create(FILE_NAME, SIZE_MAX, 1, 1), EFBIG, "16 TiB");
 	assert_refused(gpmcp_create(FILE_NAME, 1UL << 44, 65536, 65536), EFBIG, "16 TiB");
 	assert_refused(gpmcp_open(FILE_NAME), ENOENT, FILE_NAME);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, each_group_restores_its_last_checkpoint, 0, DEVICE_COUNT);
-	tcase_add_test(tests, large_group_tries_the_units);
-	tcase_add_test(tests, missing_device_matters_only_if_it_was_asked_for);
-	tcase_add_test(tests, groups_can_be_saved_at_once);
-	tcase_add_test(tests, other_sizes_are_an_error_and_no_restore);
-	tcase_add_test(tests, bad_groups_and_elements_are_named);
-	tcase_add_test(tests, bad_shapes_make_no_file);
 }

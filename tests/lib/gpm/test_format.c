@@ -66,23 +66,24 @@ static void free_sample(void)
 	free(sample);
 }
 
+AROUND_EACH_TEST(NULL, free_sample)
+
 static void *open_as(int format)
 {
 	return format == CHECKPOINTS ? (void *)gpmcp_open(FILE_NAME) : gpmlog_open(FILE_NAME);
 }
 
-START_TEST(version_1_is_still_written)
+LOOP_TEST(version_1_is_still_written, 0, FORMATS)
 {
 	sample = read_sample(names[_i], &sample_size);
 	if (_i == CHECKPOINTS)
 		write_checkpoints();
 	else
 		write_log(_i);
-	assert_file_holds(sample, sample_size);
+	assert_file_holds(FILE_NAME, sample, sample_size);
 }
-END_TEST
 
-START_TEST(version_1_log_is_read)
+LOOP_TEST(version_1_log_is_read, 0, CHECKPOINTS)
 {
 	char found[16];
 	gpmlog *log;
@@ -94,9 +95,8 @@ START_TEST(version_1_log_is_read)
 	ck_assert(!gpmlog_read(log, found, 16, 3) && !memcmp(found, "sixteen bytes ok", 16));
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
-START_TEST(version_1_checkpoints_are_restored)
+TEST(version_1_checkpoints_are_restored)
 {
 	gpmcp *cp;
 
@@ -108,9 +108,8 @@ START_TEST(version_1_checkpoints_are_restored)
 	assert_fails(gpmcp_restore(cp, 1), ENODATA, "no checkpoint yet");
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(dead_owners_locks_and_errors_are_cleared)
+TEST(dead_owners_locks_and_errors_are_cleared)
 {
 	gpmlog *log;
 
@@ -124,9 +123,8 @@ START_TEST(dead_owners_locks_and_errors_are_cleared)
 	assert_ok(gpmlog_insert(log, "more", 4, 0));
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
-START_TEST(foreign_newer_and_truncated_files_are_named)
+LOOP_TEST(foreign_newer_and_truncated_files_are_named, 0, FORMATS)
 {
 	load_sample(_i);
 	assert_refused(open_as(_i == CHECKPOINTS ? HCL : CHECKPOINTS), EINVAL, "is not a libgpm");
@@ -139,9 +137,8 @@ START_TEST(foreign_newer_and_truncated_files_are_named)
 	write_file(FILE_NAME, sample, 0);
 	assert_refused(open_as(_i), EINVAL, "empty");
 }
-END_TEST
 
-START_TEST(impossible_headers_are_refused)
+LOOP_TEST(impossible_headers_are_refused, 0, FORMATS)
 {
 	load_sample(_i);
 	for (size_t at = 16; at < HEADER_BYTES; at += 4) {
@@ -149,7 +146,6 @@ START_TEST(impossible_headers_are_refused)
 		assert_refused(open_as(_i), EUCLEAN, "damaged");
 	}
 }
-END_TEST
 
 static void flip_bit(size_t at)
 {
@@ -162,19 +158,18 @@ static void assert_damage_is_refused(int format, size_t start, size_t size)
 	for (size_t at = start; at < start + size; at++) {
 		flip_bit(at);
 		assert_refused(open_as(format), EUCLEAN, "damaged");
-		assert_file_holds(sample, sample_size);
+		assert_file_holds(FILE_NAME, sample, sample_size);
 		flip_bit(at);
 	}
 }
 
-START_TEST(damaged_header_is_refused)
+LOOP_TEST(damaged_header_is_refused, 0, FORMATS)
 {
 	load_sample(_i);
 	assert_damage_is_refused(_i, VERSION_AT, HEADER_BYTES - VERSION_AT);
 }
-END_TEST
 
-START_TEST(damaged_tails_and_entries_are_refused)
+LOOP_TEST(damaged_tails_and_entries_are_refused, 0, CHECKPOINTS)
 {
 	static const size_t words[] = { 3, 0, 0, 4 };
 
@@ -191,10 +186,9 @@ START_TEST(damaged_tails_and_entries_are_refused)
 	write_file(FILE_NAME, sample, sample_size);
 	assert_refused(gpmlog_open(FILE_NAME), EUCLEAN, "partition 0 has a wrong checksum");
 }
-END_TEST
 
 /* The selector, the manifest and the two elements. The older copy is never offered in their place. */
-START_TEST(damaged_group_restores_nothing_and_spares_the_others)
+LOOP_TEST(damaged_group_restores_nothing_and_spares_the_others, 0, 4)
 {
 	const size_t spans[][2] = {
 		{ SELECTORS_AT, 8 },
@@ -212,25 +206,10 @@ START_TEST(damaged_group_restores_nothing_and_spares_the_others)
 		assert_fails(register_group(cp, 0) ?: gpmcp_restore(cp, 0), EUCLEAN,
 			     "group 0 is damaged");
 		ck_assert(!title[0] && !body[0]);
-		assert_file_holds(sample, sample_size);
+		assert_file_holds(FILE_NAME, sample, sample_size);
 		assert_ok(register_group(cp, 1));
 		assert_ok(gpmcp_checkpoint(cp, 1));
 		assert_ok(gpmcp_close(cp));
 		flip_bit(at);
 	}
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_checked_fixture(tests, NULL, free_sample);
-	tcase_add_loop_test(tests, version_1_is_still_written, 0, FORMATS);
-	tcase_add_loop_test(tests, version_1_log_is_read, 0, CHECKPOINTS);
-	tcase_add_test(tests, version_1_checkpoints_are_restored);
-	tcase_add_test(tests, dead_owners_locks_and_errors_are_cleared);
-	tcase_add_loop_test(tests, foreign_newer_and_truncated_files_are_named, 0, FORMATS);
-	tcase_add_loop_test(tests, impossible_headers_are_refused, 0, FORMATS);
-	tcase_add_loop_test(tests, damaged_header_is_refused, 0, FORMATS);
-	tcase_add_loop_test(tests, damaged_tails_and_entries_are_refused, 0, CHECKPOINTS);
-	tcase_add_loop_test(tests, damaged_group_restores_nothing_and_spares_the_others, 0, 4);
 }

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* libgpm's primitives: mapping files, persist regions, and grids on host threads. */
-#include <sys/wait.h>
-
 #include "gpm_fixture.h"
 
 #define ROUNDS 3
@@ -16,7 +14,7 @@ struct relay {
 	uint32_t mistakes;
 };
 
-START_TEST(mapped_file_keeps_its_bytes)
+TEST(mapped_file_keeps_its_bytes)
 {
 	size_t size = 10000, found = 0;
 	char *bytes = opened(gpm_map(FILE_NAME, &size, true));
@@ -33,9 +31,8 @@ START_TEST(mapped_file_keeps_its_bytes)
 	ck_assert_str_eq(bytes + 9990, "last");
 	assert_ok(gpm_unmap(bytes, size));
 }
-END_TEST
 
-START_TEST(mapping_mistakes_are_named)
+TEST(mapping_mistakes_are_named)
 {
 	size_t size = 4096;
 	char *bytes;
@@ -57,9 +54,8 @@ START_TEST(mapping_mistakes_are_named)
 	assert_fails(gpm_unmap(bytes, size), EBADF, "gpm_map()");
 	assert_refused(gpm_map(FILE_NAME, &(size_t){ 8192 }, true), EINVAL, "4096 bytes, not 8192");
 }
-END_TEST
 
-START_TEST(undrained_flush_may_outlive_its_file)
+TEST(undrained_flush_may_outlive_its_file)
 {
 	size_t size = 4096;
 	char *bytes = opened(gpm_map(FILE_NAME, &size, true));
@@ -68,25 +64,22 @@ START_TEST(undrained_flush_may_outlive_its_file)
 	assert_ok(gpm_unmap(bytes, size));
 	assert_ok(gpm_drain());
 }
-END_TEST
 
-START_TEST(child_inherits_no_file)
+TEST(child_inherits_no_file)
 {
 	gpmlog *log = opened(gpmlog_create_conv("log", 64, 1));
 	gpmcp *cp = opened(gpmcp_create("checkpoints", 64, 1, 1));
-	int status;
 
 	if (!fork())
 		_exit(gpmlog_status(log) != -EBADF || gpmcp_restore(cp, 0) != -EBADF ||
 		      gpmcp_close(cp));
-	ck_assert(wait(&status) > 0 && status == 0);
+	ck_assert_int_eq(wait_for_child(), 0);
 	assert_ok(gpmlog_insert(log, "kept", 4, 0));
 	assert_ok(gpmlog_close(log));
 	assert_ok(gpmcp_close(cp));
 }
-END_TEST
 
-START_TEST(persist_regions_nest)
+TEST(persist_regions_nest)
 {
 	assert_fails(gpm_persist_end(), EINVAL, "no gpm_persist_begin()");
 	assert_ok(gpm_persist_begin());
@@ -95,7 +88,6 @@ START_TEST(persist_regions_nest)
 	assert_ok(gpm_persist_end());
 	assert_fails(gpm_persist_end(), EINVAL, "no gpm_persist_begin()");
 }
-END_TEST
 
 /* In each round every baton moves one thread down its block, which works only with barriers. */
 static void pass_batons(void *argument)
@@ -117,7 +109,7 @@ static void pass_batons(void *argument)
 	}
 }
 
-START_TEST(each_thread_runs_once_and_meets_at_barriers)
+LOOP_TEST(each_thread_runs_once_and_meets_at_barriers, 0, ARRAY_SIZE(shapes))
 {
 	const int threads = shapes[_i].threads, all = shapes[_i].blocks * threads;
 	struct relay relay = { shapes[_i], calloc(all, sizeof(uint32_t)), 0 };
@@ -130,14 +122,13 @@ START_TEST(each_thread_runs_once_and_meets_at_barriers)
 	ck_assert(!gpm_threads() && !gpm_blocks());
 	free(relay.batons);
 }
-END_TEST
 
 static void launch_again(void *result)
 {
 	*(int *)result = gpm_launch(launch_again, result, 1, 1);
 }
 
-START_TEST(launch_mistakes_are_named)
+TEST(launch_mistakes_are_named)
 {
 	int inner = 0;
 
@@ -150,25 +141,10 @@ START_TEST(launch_mistakes_are_named)
 	assert_ok(gpm_launch(launch_again, &inner, 1, 1));
 	assert_fails(inner, EBUSY, "cannot launch another");
 }
-END_TEST
 
-START_TEST(opencl_source_has_both_headers)
+TEST(opencl_source_has_both_headers)
 {
 	const char *device = strstr(gpm_opencl_source(), "#define GPM_DEVICE_H");
 
 	ck_assert(device && strstr(device, "#endif /* GPM_LOG_H */\n#line 1\n"));
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_test(tests, mapped_file_keeps_its_bytes);
-	tcase_add_test(tests, mapping_mistakes_are_named);
-	tcase_add_test(tests, undrained_flush_may_outlive_its_file);
-	tcase_add_test(tests, child_inherits_no_file);
-	tcase_add_test(tests, persist_regions_nest);
-	tcase_add_loop_test(tests, each_thread_runs_once_and_meets_at_barriers, 0,
-			    sizeof(shapes) / sizeof(*shapes));
-	tcase_add_test(tests, launch_mistakes_are_named);
-	tcase_add_test(tests, opencl_source_has_both_headers);
 }

@@ -72,7 +72,7 @@ static void random_call(gpmlog *log, int partition, struct stack *stack)
 	}
 }
 
-START_TEST(partitions_behave_as_stacks)
+LOOP_TEST(partitions_behave_as_stacks, 0, KINDS)
 {
 	static struct stack stacks[PARTITIONS];
 	gpmlog *log = create_log(_i);
@@ -99,7 +99,6 @@ START_TEST(partitions_behave_as_stacks)
 	}
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
 static void insert_entries(void *argument)
 {
@@ -135,7 +134,7 @@ static void take_entries(gpmlog *log, uint32_t threads)
 	free(taken);
 }
 
-START_TEST(threads_log_to_their_own_partitions)
+LOOP_TEST(threads_log_to_their_own_partitions, 0, 2 * KINDS)
 {
 	struct job job = { create_log(_i % KINDS), _i / KINDS, 0 };
 
@@ -145,9 +144,8 @@ START_TEST(threads_log_to_their_own_partitions)
 	take_entries(job.log, PARTITIONS);
 	assert_ok(gpmlog_close(job.log));
 }
-END_TEST
 
-START_TEST(thousands_of_threads_share_two_partitions)
+TEST(thousands_of_threads_share_two_partitions)
 {
 	const int blocks = 128, threads = 64;
 	size_t size = blocks * threads * ENTRIES * sizeof(struct entry);
@@ -158,9 +156,8 @@ START_TEST(thousands_of_threads_share_two_partitions)
 	take_entries(job.log, blocks * threads);
 	assert_ok(gpmlog_close(job.log));
 }
-END_TEST
 
-START_TEST(full_log_refuses_and_loses_nothing)
+LOOP_TEST(full_log_refuses_and_loses_nothing, 0, 2 * KINDS)
 {
 	struct job job = { create_log(_i % KINDS), _i / KINDS, 0 };
 
@@ -178,9 +175,8 @@ START_TEST(full_log_refuses_and_loses_nothing)
 	take_entries(job.log, PARTITIONS);
 	assert_ok(gpmlog_close(job.log));
 }
-END_TEST
 
-START_TEST(threads_outside_an_hcl_grid_are_refused)
+LOOP_TEST(threads_outside_an_hcl_grid_are_refused, 0, 2)
 {
 	struct job job = { create_log(HCL), _i, 0 };
 
@@ -189,9 +185,8 @@ START_TEST(threads_outside_an_hcl_grid_are_refused)
 	assert_fails(gpmlog_status(job.log), EINVAL, "first 3 blocks of 40 threads");
 	assert_ok(gpmlog_close(reopen(job.log)));
 }
-END_TEST
 
-START_TEST(bad_partitions_and_handles_are_named)
+LOOP_TEST(bad_partitions_and_handles_are_named, 0, KINDS)
 {
 	gpmlog *log = create_log(_i);
 	size_t size;
@@ -220,12 +215,11 @@ START_TEST(bad_partitions_and_handles_are_named)
 
 	/* Only the record of the refusal has changed. */
 	memset(before + HEADER_BYTES + 8, PARTITIONS, 1);
-	assert_file_holds(before, size);
+	assert_file_holds(FILE_NAME, before, size);
 	free(before);
 }
-END_TEST
 
-START_TEST(bad_shapes_make_no_file)
+TEST(bad_shapes_make_no_file)
 {
 	assert_refused(gpmlog_create_conv(NULL, 64, 1), EINVAL, "NULL");
 	assert_refused(gpmlog_create_conv(FILE_NAME, 0, 1), EINVAL, "size 0");
@@ -237,7 +231,6 @@ START_TEST(bad_shapes_make_no_file)
 	assert_refused(gpmlog_create_hcl(FILE_NAME, 1UL << 50, 1 << 14, 1024), EFBIG, "16 TiB");
 	assert_refused(gpmlog_open(FILE_NAME), ENOENT, FILE_NAME);
 }
-END_TEST
 
 static void log_own_number(void *log)
 {
@@ -246,7 +239,7 @@ static void log_own_number(void *log)
 	gpmlog_insert(log, words, sizeof(words), GPMLOG_OWN);
 }
 
-START_TEST(a_warp_fills_whole_lines)
+TEST(a_warp_fills_whole_lines)
 {
 	gpmlog *log = opened(gpmlog_create_hcl(FILE_NAME, 32 * 8, 1, 32));
 	const uint32_t *words = (const uint32_t *)log + log->words_offset / 4;
@@ -257,27 +250,12 @@ START_TEST(a_warp_fills_whole_lines)
 		ck_assert(words[i] == i && words[32 + i] == 100 + i);
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
-START_TEST(truncation_while_open_is_an_error)
+LOOP_TEST(truncation_while_open_is_an_error, 0, KINDS)
 {
 	gpmlog *log = create_log(_i);
 
 	ck_assert_int_eq(truncate(FILE_NAME, 0), 0);
 	assert_fails(gpmlog_clear_all(log), EFAULT, "truncated");
 	assert_ok(gpmlog_close(log));
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, partitions_behave_as_stacks, 0, KINDS);
-	tcase_add_loop_test(tests, threads_log_to_their_own_partitions, 0, 2 * KINDS);
-	tcase_add_test(tests, thousands_of_threads_share_two_partitions);
-	tcase_add_loop_test(tests, full_log_refuses_and_loses_nothing, 0, 2 * KINDS);
-	tcase_add_loop_test(tests, threads_outside_an_hcl_grid_are_refused, 0, 2);
-	tcase_add_loop_test(tests, bad_partitions_and_handles_are_named, 0, KINDS);
-	tcase_add_test(tests, bad_shapes_make_no_file);
-	tcase_add_test(tests, a_warp_fills_whole_lines);
-	tcase_add_loop_test(tests, truncation_while_open_is_an_error, 0, KINDS);
 }

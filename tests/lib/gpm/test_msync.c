@@ -59,6 +59,8 @@ static void use_msync(void)
 	setenv("PMEM_IS_PMEM_FORCE", "0", 1);
 }
 
+AROUND_EACH_TEST(use_msync, NULL)
+
 static void watch(const void *base)
 {
 	watched = base;
@@ -95,7 +97,7 @@ static void check_log(void)
 	assert_ok(gpmlog_close(opened(gpmlog_open(FILE_NAME))));
 }
 
-START_TEST(log_reaches_the_disk_in_order)
+TEST(log_reaches_the_disk_in_order)
 {
 	gpmlog *log = opened(gpmlog_create_hcl(FILE_NAME, THREADS * 256, 1, THREADS));
 	char entry[200];
@@ -116,7 +118,6 @@ START_TEST(log_reaches_the_disk_in_order)
 	assert_ok(gpmlog_close(log));
 	for_each_image(check_log);
 }
-END_TEST
 
 static gpmcp *open_with_element(void)
 {
@@ -151,7 +152,7 @@ static void check_checkpoint(void)
 	assert_ok(gpmcp_close(cp));
 }
 
-START_TEST(checkpoints_reach_the_disk_in_order)
+TEST(checkpoints_reach_the_disk_in_order)
 {
 	gpmcp *cp;
 
@@ -165,10 +166,9 @@ START_TEST(checkpoints_reach_the_disk_in_order)
 	assert_ok(gpmcp_close(cp));
 	for_each_image(check_checkpoint);
 }
-END_TEST
 
 /* The first sync is the entry's, and the second the tail's. */
-START_TEST(failed_sync_stops_a_log_until_it_is_reopened)
+LOOP_TEST(failed_sync_stops_a_log_until_it_is_reopened, 1, 3)
 {
 	gpmlog *log = opened(gpmlog_create_conv(FILE_NAME, 64, 1));
 
@@ -183,7 +183,6 @@ START_TEST(failed_sync_stops_a_log_until_it_is_reopened)
 	ck_assert_int_eq(gpmlog_size(log, 0), 4 * _i);
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
 /* Thread 1's drain takes thread 0's entry with it, and is the one that fails. */
 static void drain_for_a_neighbour(void *log)
@@ -193,7 +192,7 @@ static void drain_for_a_neighbour(void *log)
 	gpmlog_insert_block(log, "lost", gpm_thread() ? 0 : 4);
 }
 
-START_TEST(failure_in_a_neighbours_drain_is_not_missed)
+TEST(failure_in_a_neighbours_drain_is_not_missed)
 {
 	gpmlog *log = opened(gpmlog_create_hcl(FILE_NAME, 64, 1, 2));
 
@@ -205,9 +204,8 @@ START_TEST(failure_in_a_neighbours_drain_is_not_missed)
 	ck_assert_int_eq(gpmlog_size(log, 0), 0);
 	assert_ok(gpmlog_close(log));
 }
-END_TEST
 
-START_TEST(failed_sync_keeps_a_checkpoint)
+LOOP_TEST(failed_sync_keeps_a_checkpoint, 1, 3)
 {
 	gpmcp *cp;
 
@@ -222,9 +220,8 @@ START_TEST(failed_sync_keeps_a_checkpoint)
 	check_checkpoint();
 	ck_assert_int_eq(element[0], _i == 1 ? 'a' : 'b');
 }
-END_TEST
 
-START_TEST(failed_persist_is_reported_until_the_file_is_unmapped)
+TEST(failed_persist_is_reported_until_the_file_is_unmapped)
 {
 	size_t size = PAGE;
 	char *bytes = opened(gpm_map(FILE_NAME, &size, true));
@@ -243,16 +240,4 @@ START_TEST(failed_persist_is_reported_until_the_file_is_unmapped)
 	assert_ok(gpm_persist_begin());
 	assert_ok(gpm_persist(bytes, 1));
 	assert_ok(gpm_persist_end());
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_checked_fixture(tests, use_msync, NULL);
-	tcase_add_test(tests, log_reaches_the_disk_in_order);
-	tcase_add_test(tests, checkpoints_reach_the_disk_in_order);
-	tcase_add_loop_test(tests, failed_sync_stops_a_log_until_it_is_reopened, 1, 3);
-	tcase_add_test(tests, failure_in_a_neighbours_drain_is_not_missed);
-	tcase_add_loop_test(tests, failed_sync_keeps_a_checkpoint, 1, 3);
-	tcase_add_test(tests, failed_persist_is_reported_until_the_file_is_unmapped);
 }

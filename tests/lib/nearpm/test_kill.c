@@ -3,7 +3,7 @@
 #include "../fixture.h"
 #include "kill_rounds.h"
 
-START_TEST(survives_sigkill)
+LOOP_TEST(survives_sigkill, 0, MECHANISMS *DEVICE_COUNT)
 {
 	struct kill_rounds run = {
 		.path = POOL,
@@ -17,10 +17,4 @@ START_TEST(survives_sigkill)
 
 	ck_assert_uint_eq(run_kill_rounds(&run), run.rounds);
 	ck_assert_uint_gt(run.committed, 0);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, survives_sigkill, 0, MECHANISMS * DEVICE_COUNT);
 }

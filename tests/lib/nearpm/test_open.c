@@ -3,12 +3,11 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "../fixture.h"
 
-START_TEST(device_is_chosen_by_name)
+TEST(device_is_chosen_by_name)
 {
 	ck_assert_ptr_null(nearpm_device_name());
 	assert_fails(NearPM_init_device("gpu"), ENODEV, "unknown device \"gpu\"");
@@ -21,9 +20,8 @@ START_TEST(device_is_chosen_by_name)
 	ck_assert_str_eq(nearpm_device_name(), "CPU");
 	assert_fails(NearPM_init_device("embedded"), EBUSY, "close every pool");
 }
-END_TEST
 
-START_TEST(new_pool_is_zeroed_and_keeps_its_id)
+TEST(new_pool_is_zeroed_and_keeps_its_id)
 {
 	int pool = create_pool("cpu");
 	size_t size;
@@ -38,7 +36,6 @@ START_TEST(new_pool_is_zeroed_and_keeps_its_id)
 	ck_assert_ptr_null(nearpm_pool_data(pool, &size));
 	ck_assert_uint_eq(size, 0);
 }
-END_TEST
 
 static int create_with(struct nearpm_pool_opts opts)
 {
@@ -46,7 +43,7 @@ static int create_with(struct nearpm_pool_opts opts)
 	return nearpm_pool_create(POOL, POOL_SIZE, &opts);
 }
 
-START_TEST(refused_create_leaves_no_file)
+TEST(refused_create_leaves_no_file)
 {
 	const struct nearpm_pool_opts unsized = { 0 };
 
@@ -62,24 +59,16 @@ START_TEST(refused_create_leaves_no_file)
 	assert_fails(create_with((struct nearpm_pool_opts){ .id = -1 }), EINVAL, "negative");
 	ck_assert_int_eq(access(POOL, F_OK), -1);
 }
-END_TEST
 
-START_TEST(create_never_overwrites)
+TEST(create_never_overwrites)
 {
-	size_t size;
-	char *bytes;
-
 	write_file(POOL, "mine", 4);
 	assert_ok(NearPM_init_device("cpu"));
 	assert_fails(nearpm_pool_create(POOL, POOL_SIZE, NULL), EEXIST, POOL);
-	bytes = read_file(POOL, &size);
-	ck_assert_uint_eq(size, 4);
-	ck_assert_mem_eq(bytes, "mine", 4);
-	free(bytes);
+	assert_file_holds(POOL, "mine", 4);
 }
-END_TEST
 
-START_TEST(open_pool_and_its_copy_are_refused)
+TEST(open_pool_and_its_copy_are_refused)
 {
 	int pool = create_pool("cpu");
 	size_t size;
@@ -94,7 +83,6 @@ START_TEST(open_pool_and_its_copy_are_refused)
 	free(bytes);
 	assert_fails(nearpm_pool_open("copy"), EEXIST, "has id");
 }
-END_TEST
 
 static bool child_starts_afresh(int parents_pool)
 {
@@ -107,25 +95,20 @@ static bool child_starts_afresh(int parents_pool)
 	       !NearPM_commit_log(pool, 0);
 }
 
-START_TEST(child_inherits_no_pool)
+LOOP_TEST(child_inherits_no_pool, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
-	pid_t child;
-	int status;
 
 	log_and_fill(pool, 0, 0, 4096, 1);
-	child = fork();
-	if (!child)
+	if (!fork())
 		_exit(child_starts_afresh(pool) ? EXIT_SUCCESS : EXIT_FAILURE);
-	ck_assert_int_eq(waitpid(child, &status, 0), child);
-	ck_assert_int_eq(status, 0);
+	ck_assert_int_eq(wait_for_child(), 0);
 	assert_ok(NearPM_commit_log(pool, 0));
 	assert_filled(reopen_pool(pool), 0, 4096, 1);
 }
-END_TEST
 
 /* The ids all select one slot of the library's table. */
-START_TEST(more_pools_than_descriptors)
+TEST(more_pools_than_descriptors)
 {
 	struct nearpm_pool_opts opts = { .struct_size = sizeof(opts), .log_count = 1 };
 	const struct rlimit few = { 64, 64 };
@@ -144,16 +127,4 @@ START_TEST(more_pools_than_descriptors)
 		assert_filled(i << 16, 0, 2000, i);
 		assert_ok(nearpm_pool_close(i << 16));
 	}
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_test(tests, device_is_chosen_by_name);
-	tcase_add_test(tests, new_pool_is_zeroed_and_keeps_its_id);
-	tcase_add_test(tests, refused_create_leaves_no_file);
-	tcase_add_test(tests, create_never_overwrites);
-	tcase_add_test(tests, open_pool_and_its_copy_are_refused);
-	tcase_add_loop_test(tests, child_inherits_no_pool, 0, DEVICE_COUNT);
-	tcase_add_test(tests, more_pools_than_descriptors);
 }

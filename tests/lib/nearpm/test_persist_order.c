@@ -135,15 +135,14 @@ static void check_image(const struct workload *work, const struct image *image)
 	copy.pool = 0;
 	copy.region = (char *)region;
 	write_file(POOL, image->bytes, IMAGE_SIZE);
-	pool = nearpm_pool_open(POOL);
-	assert_ok(pool);
+	pool = open_pool();
 	found.region = nearpm_pool_data(pool, NULL);
 	ck_assert_msg(workload_matches(&copy, &found, image->committed),
 		      "image %td is wrong after recovery", image - images);
 	assert_ok(nearpm_pool_close(pool));
 }
 
-START_TEST(every_power_cut_recovers)
+LOOP_TEST(every_power_cut_recovers, 0, 2 * MECHANISMS * DEVICE_COUNT)
 {
 	const struct nearpm_pool_opts opts = { sizeof(opts), .log_size = SMALL_LOG, .log_count = 1,
 					       .shadow_pages = REGION / 4096 };
@@ -167,10 +166,9 @@ START_TEST(every_power_cut_recovers)
 		check_image(&work, &images[i]);
 	free(images);
 }
-END_TEST
 
 /* A ledger takes three of the heap's seven units, and its log three more. */
-START_TEST(every_power_cut_of_a_grown_log_recovers)
+LOOP_TEST(every_power_cut_of_a_grown_log_recovers, 0, 2 * DEVICE_COUNT)
 {
 	nearpm_oid office;
 	int heap;
@@ -196,7 +194,7 @@ START_TEST(every_power_cut_of_a_grown_log_recovers)
 	for (const struct image *image = images; image < images + image_count; image++) {
 		assert_ok(nearpm_pool_close(heap));
 		write_file(POOL, image->bytes, watched_size);
-		assert_ok(nearpm_pool_open(POOL));
+		open_pool();
 		ck_assert_msg(ledger_holds(office, image->committed) ||
 				      ledger_holds(office, image->committed + 1),
 			      "image %td is wrong after recovery", image - images);
@@ -204,9 +202,8 @@ START_TEST(every_power_cut_of_a_grown_log_recovers)
 	}
 	free(images);
 }
-END_TEST
 
-START_TEST(transaction_costs_one_fence_a_range_and_two_more)
+LOOP_TEST(transaction_costs_one_fence_a_range_and_two_more, 1, 5)
 {
 	const unsigned int ranges = _i;
 	int pool = create_pool("cpu");
@@ -219,9 +216,8 @@ START_TEST(transaction_costs_one_fence_a_range_and_two_more)
 	ck_assert_uint_eq(fences, ranges + 2);
 	ck_assert_uint_eq(flushed_bytes, ranges * (128 + 64) + 64);
 }
-END_TEST
 
-START_TEST(failed_sync_stops_the_pool_until_it_is_reopened)
+LOOP_TEST(failed_sync_stops_the_pool_until_it_is_reopened, 0, DEVICE_COUNT)
 {
 	int pool;
 
@@ -238,14 +234,4 @@ START_TEST(failed_sync_stops_the_pool_until_it_is_reopened)
 	for (int i = 0; i < 40; i++)
 		log_and_fill(pool, 0, 0, 2000, 2);
 	assert_ok(NearPM_commit_log(pool, 0));
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, every_power_cut_recovers, 0, 2 * MECHANISMS * DEVICE_COUNT);
-	tcase_add_loop_test(tests, every_power_cut_of_a_grown_log_recovers, 0, 2 * DEVICE_COUNT);
-	tcase_add_loop_test(tests, transaction_costs_one_fence_a_range_and_two_more, 1, 5);
-	tcase_add_loop_test(tests, failed_sync_stops_the_pool_until_it_is_reopened, 0,
-			    DEVICE_COUNT);
 }

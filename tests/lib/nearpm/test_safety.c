@@ -2,12 +2,11 @@
 /* Pools that go away under a call, processes that do, and bad options. */
 #include <signal.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "../fixture.h"
 
-START_TEST(truncated_pool_gives_an_error)
+LOOP_TEST(truncated_pool_gives_an_error, 0, 2 * DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i / 2]);
 	const char *data = nearpm_pool_data(pool, NULL);
@@ -18,9 +17,8 @@ START_TEST(truncated_pool_gives_an_error)
 	assert_ok(nearpm_pool_close(pool));
 	assert_fails(nearpm_pool_open(POOL), EUCLEAN, "truncated");
 }
-END_TEST
 
-START_TEST(unmapped_pool_gives_an_error_and_keeps_its_log)
+LOOP_TEST(unmapped_pool_gives_an_error_and_keeps_its_log, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 	char *data = nearpm_pool_data(pool, NULL);
@@ -32,7 +30,6 @@ START_TEST(unmapped_pool_gives_an_error_and_keeps_its_log)
 	assert_fails(NearPM_commit_log(pool, 0), EIO, "open it again");
 	assert_filled(reopen_pool(pool), 0, 24000, 0);
 }
-END_TEST
 
 static void exit_with_42(int number)
 {
@@ -40,44 +37,37 @@ static void exit_with_42(int number)
 	_exit(42);
 }
 
-START_TEST(other_faults_reach_the_program)
+LOOP_TEST(other_faults_reach_the_program, 0, 2)
 {
-	pid_t child = fork();
 	int status;
 
-	if (!child) {
+	if (!fork()) {
 		volatile char *data;
 
 		signal(SIGBUS, _i ? exit_with_42 : SIG_DFL);
 		data = nearpm_pool_data(create_pool("cpu"), NULL);
 		_exit(truncate(POOL, 0) ?: *data);
 	}
-	ck_assert_int_eq(waitpid(child, &status, 0), child);
+	status = wait_for_child();
 	ck_assert(_i ? WEXITSTATUS(status) == 42 : WTERMSIG(status) == SIGBUS);
 }
-END_TEST
 
-START_TEST(exit_with_commands_in_flight)
+LOOP_TEST(exit_with_commands_in_flight, 0, DEVICE_COUNT)
 {
-	pid_t child = fork();
-	int pool, status;
+	if (!fork()) {
+		int pool = create_pool(devices[_i]);
 
-	if (!child) {
-		pool = create_pool(devices[_i]);
 		log_and_fill(pool, 0, 0, 100, 1);
 		assert_ok(
 			nearpm_undolog_create_async(pool, 0, nearpm_pool_data(pool, NULL), 200000));
 		_exit(EXIT_SUCCESS);
 	}
-	ck_assert(waitpid(child, &status, 0) == child && !status);
-	pool = nearpm_pool_open(POOL);
-	assert_ok(pool);
-	assert_filled(pool, 0, 200000, 0);
+	ck_assert_int_eq(wait_for_child(), 0);
+	assert_filled(open_pool(), 0, 200000, 0);
 }
-END_TEST
 
 /* Only the module's device has a descriptor. Without it, calls may fail but must not stray. */
-START_TEST(descriptors_may_be_closed_and_reused)
+LOOP_TEST(descriptors_may_be_closed_and_reused, 0, DEVICE_COUNT)
 {
 	int first = dup(STDERR_FILENO), pool, err;
 
@@ -97,9 +87,8 @@ START_TEST(descriptors_may_be_closed_and_reused)
 	for (int fd = first; fd < first + 8; fd++)
 		ck_assert_int_eq(close(fd), 0);
 }
-END_TEST
 
-START_TEST(bad_device_options_are_named)
+TEST(bad_device_options_are_named)
 {
 	assert_fails(NearPM_init_device("embedded,devices=9"), EINVAL, "from 1 to 8");
 	assert_fails(NearPM_init_device("embedded,units=x"), EINVAL, "units");
@@ -109,15 +98,4 @@ START_TEST(bad_device_options_are_named)
 	assert_ok(NearPM_init_device("Embedded, Devices=3,,INTERLEAVE=64k,sync=Polled\r\n"));
 	setenv("NEARPM_OPTIONS", "fifo=0", 1);
 	assert_fails(NearPM_init_device("embedded"), EINVAL, "fifo");
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, truncated_pool_gives_an_error, 0, 2 * DEVICE_COUNT);
-	tcase_add_loop_test(tests, unmapped_pool_gives_an_error_and_keeps_its_log, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, other_faults_reach_the_program, 0, 2);
-	tcase_add_loop_test(tests, exit_with_commands_in_flight, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, descriptors_may_be_closed_and_reused, 0, DEVICE_COUNT);
-	tcase_add_test(tests, bad_device_options_are_named);
 }

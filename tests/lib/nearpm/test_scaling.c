@@ -158,7 +158,7 @@ static double time_per_call(const struct job *job, int count)
 	return seconds / calls;
 }
 
-START_TEST(time_is_linear)
+LOOP_TEST(time_is_linear, 0, ORDERS *ARRAY_SIZE(jobs))
 {
 	const struct job *job = &jobs[_i / ORDERS];
 	double ratio;
@@ -171,10 +171,4 @@ START_TEST(time_is_linear)
 		ratio = time_per_call(job, LARGE) / time_per_call(job, SMALL);
 	while (ratio > 5 && --tries);
 	ck_assert_msg(tries, "a call takes %.1f times as long in the large job", ratio);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, time_is_linear, 0, ORDERS * sizeof(jobs) / sizeof(jobs[0]));
 }

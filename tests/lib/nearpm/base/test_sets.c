@@ -35,7 +35,7 @@ static void check_gaps(struct range_set *ranges, size_t start, size_t end, size_
 	} while (gap.size);
 }
 
-START_TEST(ranges_match_an_array)
+LOOP_TEST(ranges_match_an_array, 0, 3)
 {
 	struct range_set ranges = { 0 };
 	uint64_t state = _i;
@@ -60,9 +60,8 @@ START_TEST(ranges_match_an_array)
 	}
 	free(ranges.nodes);
 }
-END_TEST
 
-START_TEST(the_first_run_that_fits_is_taken)
+LOOP_TEST(the_first_run_that_fits_is_taken, 0, 5)
 {
 	static const u32 sizes[] = { 1, 64, 65, 1024, PLACES };
 	const u32 units = sizes[_i];
@@ -90,11 +89,4 @@ START_TEST(the_first_run_that_fits_is_taken)
 		runs.free -= set[i];
 	ck_assert_uint_eq(runs.free, 0);
 	free_runs_destroy(&runs);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, ranges_match_an_array, 0, 3);
-	tcase_add_loop_test(tests, the_first_run_that_fits_is_taken, 0, 5);
 }

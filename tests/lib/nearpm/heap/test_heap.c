@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Heaps: objects, transactions and translation. */
-#include <pthread.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -11,7 +10,7 @@ static struct shelf *shelf_of(int heap)
 	return nearpm_direct(nearpm_root(heap, sizeof(struct shelf)));
 }
 
-START_TEST(random_transactions_match_the_reference)
+LOOP_TEST(random_transactions_match_the_reference, 0, DEVICE_COUNT)
 {
 	struct shelf_copy copy = { .seed = _i };
 	nearpm_oid shelf;
@@ -32,7 +31,6 @@ START_TEST(random_transactions_match_the_reference)
 		ck_assert_uint_eq(copy.count, step + 1);
 	}
 }
-END_TEST
 
 #define THREADS 6
 
@@ -56,7 +54,7 @@ static void *work(void *argument)
 	return NULL;
 }
 
-START_TEST(more_threads_than_logs)
+LOOP_TEST(more_threads_than_logs, 0, DEVICE_COUNT)
 {
 	struct worker workers[THREADS] = { 0 };
 	int heap, objects = 1;
@@ -67,7 +65,7 @@ START_TEST(more_threads_than_logs)
 		workers[i].shelf = nearpm_root(heap, THREADS * sizeof(struct shelf)) +
 				   i * sizeof(struct shelf);
 		workers[i].copy.seed = i;
-		ck_assert_int_eq(pthread_create(&workers[i].thread, NULL, work, &workers[i]), 0);
+		workers[i].thread = start_thread(work, &workers[i]);
 	}
 	for (int i = 0; i < THREADS; i++) {
 		pthread_join(workers[i].thread, NULL);
@@ -76,7 +74,6 @@ START_TEST(more_threads_than_logs)
 	}
 	ck_assert_int_eq(objects, objects_in(heap));
 }
-END_TEST
 
 /* Fills the heap with a list. Gives the bytes that were asked for. */
 static size_t fill_and_free(int heap, size_t size)
@@ -102,20 +99,19 @@ static size_t fill_and_free(int heap, size_t size)
 	return total;
 }
 
-START_TEST(freed_space_serves_any_size)
+TEST(freed_space_serves_any_size)
 {
 	static const size_t sizes[] = { 16, 3 << 20, 100, 1025, 16384, 16385, 4096, 129, 3 << 20 };
 	int heap;
 
 	setenv("PMEM_IS_PMEM_FORCE", "1", 1);
 	heap = create_heap(POOL, 5 << 20, 1, 0);
-	for (size_t i = 0; i < sizeof(sizes) / sizeof(sizes[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++)
 		ck_assert_uint_gt(fill_and_free(heap, sizes[i]), 1800 << 10);
 	ck_assert_uint_eq(objects_in(heap), 1);
 }
-END_TEST
 
-START_TEST(nested_abort_undoes_everything)
+TEST(nested_abort_undoes_everything)
 {
 	int heap = create_heap(POOL, 1 << 20, 0, 0);
 	nearpm_oid shelf = nearpm_root(heap, sizeof(struct shelf));
@@ -131,9 +127,8 @@ START_TEST(nested_abort_undoes_everything)
 	assert_fails(nearpm_tx_commit(), EINVAL, "no transaction");
 	ck_assert(!shelf_of(heap)->count && objects_in(heap) == 1);
 }
-END_TEST
 
-START_TEST(mistakes_are_named)
+LOOP_TEST(mistakes_are_named, 0, 2)
 {
 	int plain = create_pool("cpu"), heap = create_heap("a", 1 << 20, 0, 0),
 	    other = create_heap("b", 1 << 20, 0, 0);
@@ -164,10 +159,9 @@ START_TEST(mistakes_are_named)
 	assert_fails(nearpm_free(&oid), EINVAL, "no object");
 	ck_assert_uint_eq(objects_in(heap), 1);
 }
-END_TEST
 
 /* The ids share one slot of the inline table. */
-START_TEST(references_between_heaps_outlast_their_addresses)
+TEST(references_between_heaps_outlast_their_addresses)
 {
 	int first = create_heap("a", 1 << 20, 0, 5),
 	    second = create_heap("b", 1 << 20, 0, 5 + NEARPM_TRANSLATIONS);
@@ -186,9 +180,8 @@ START_TEST(references_between_heaps_outlast_their_addresses)
 	ck_assert_ptr_ne(nearpm_direct(far), before);
 	ck_assert_uint_eq(nearpm_load(struct shelf, shelf_of(first)->places[0], count), 42);
 }
-END_TEST
 
-START_TEST(polb_matches_a_plain_lru)
+LOOP_TEST(polb_matches_a_plain_lru, 0, 8)
 {
 	const unsigned int entries = _i / 2 * 3, parallel = _i % 2;
 	struct nearpm_polb_stats stats = { .struct_size = sizeof(stats) };
@@ -221,7 +214,6 @@ START_TEST(polb_matches_a_plain_lru)
 			  parallel ? 60 * misses : 30 * misses + (entries ? 3 * 5000 : 0));
 	assert_fails(nearpm_polb_stop(&stats), EINVAL, "no POLB");
 }
-END_TEST
 
 static pthread_key_t late_key;
 
@@ -261,10 +253,9 @@ static void *end_in_mid_transaction(void *shelf)
 	return NULL;
 }
 
-START_TEST(a_thread_that_ends_aborts_its_transaction)
+LOOP_TEST(a_thread_that_ends_aborts_its_transaction, 0, ENDINGS *DEVICE_COUNT)
 {
 	nearpm_oid shelf;
-	pthread_t thread;
 	int heap;
 
 	setenv("PMEM_IS_PMEM_FORCE", "0", 1);
@@ -273,25 +264,10 @@ START_TEST(a_thread_that_ends_aborts_its_transaction)
 	heap = create_growing_heap(1 << 20, 1);
 	shelf = nearpm_root(heap, sizeof(struct shelf));
 	ck_assert_int_eq(pthread_key_create(&late_key, store_and_stay_open), 0);
-	ck_assert_int_eq(pthread_create(&thread, NULL, end_in_mid_transaction, &shelf), 0);
-	pthread_join(thread, NULL);
+	run_thread(end_in_mid_transaction, &shelf);
 
 	ck_assert(!shelf_of(heap)->count && objects_in(heap) == 1);
 	assert_ok(nearpm_tx_begin(heap) ?: nearpm_tx_store(struct shelf, shelf, count, 42));
 	assert_ok(nearpm_tx_commit());
 	ck_assert_uint_eq(shelf_of(reopen_pool(heap))->count, 42);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, random_transactions_match_the_reference, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, more_threads_than_logs, 0, DEVICE_COUNT);
-	tcase_add_test(tests, freed_space_serves_any_size);
-	tcase_add_test(tests, nested_abort_undoes_everything);
-	tcase_add_loop_test(tests, mistakes_are_named, 0, 2);
-	tcase_add_test(tests, references_between_heaps_outlast_their_addresses);
-	tcase_add_loop_test(tests, polb_matches_a_plain_lru, 0, 8);
-	tcase_add_loop_test(tests, a_thread_that_ends_aborts_its_transaction, 0,
-			    ENDINGS * DEVICE_COUNT);
 }

@@ -67,7 +67,7 @@ static void change_at_random(uint64_t *copy, uint64_t *state)
 		direct[first] = copy[first] = value++;
 }
 
-START_TEST(grown_logs_commit_abort_and_recover)
+LOOP_TEST(grown_logs_commit_abort_and_recover, 0, DEVICE_COUNT)
 {
 	static struct table kept, changed;
 	uint64_t state = _i;
@@ -92,9 +92,8 @@ START_TEST(grown_logs_commit_abort_and_recover)
 		assert_ok(nearpm_free(&rest));
 	}
 }
-END_TEST
 
-START_TEST(a_log_grows_into_scattered_units_and_empty_slabs)
+TEST(a_log_grows_into_scattered_units_and_empty_slabs)
 {
 	nearpm_oid oids[900];
 	size_t count = 0;
@@ -111,9 +110,8 @@ START_TEST(a_log_grows_into_scattered_units_and_empty_slabs)
 	reopen_pool(heap);
 	ck_assert_uint_eq(sum_of_words(), 0);
 }
-END_TEST
 
-START_TEST(saved_and_new_bytes_take_no_log)
+TEST(saved_and_new_bytes_take_no_log)
 {
 	nearpm_oid oids[20];
 	uint64_t before;
@@ -140,9 +138,8 @@ START_TEST(saved_and_new_bytes_take_no_log)
 	assert_ok(nearpm_tx_abort());
 	ck_assert(!sum_of_words() && objects_in(heap) == 1);
 }
-END_TEST
 
-START_TEST(a_checkpoint_saves_each_byte_once)
+TEST(a_checkpoint_saves_each_byte_once)
 {
 	int pool = create_pool("cpu");
 	char *data = nearpm_pool_data(pool, NULL);
@@ -154,10 +151,9 @@ START_TEST(a_checkpoint_saves_each_byte_once)
 	assert_ok(nearpm_ckpoint_restore(pool, 0));
 	assert_filled(pool, 0, 100000, 0);
 }
-END_TEST
 
 /* With no unit to borrow, the whole of the log's own place holds entries. */
-START_TEST(a_full_log_leaves_its_transaction_intact)
+LOOP_TEST(a_full_log_leaves_its_transaction_intact, 0, 4)
 {
 	const unsigned int units = _i / 2 * 2, commits = _i % 2;
 	int stored;
@@ -178,9 +174,8 @@ START_TEST(a_full_log_leaves_its_transaction_intact)
 	reopen_pool(heap);
 	ck_assert_uint_eq(sum_of_words(), commits ? stored + 1 : 0);
 }
-END_TEST
 
-START_TEST(a_transaction_that_ignores_a_full_log_does_not_commit)
+LOOP_TEST(a_transaction_that_ignores_a_full_log_does_not_commit, 0, 3)
 {
 	create_table(1 << 20, 1);
 	take_all_but(_i);
@@ -195,10 +190,9 @@ START_TEST(a_transaction_that_ignores_a_full_log_does_not_commit)
 	ck_assert_int_ge(store_until_full(), 64 + 250 * _i);
 	assert_ok(nearpm_tx_commit());
 }
-END_TEST
 
 /* A rollback would write over the entries that it has yet to apply. */
-START_TEST(a_log_never_lies_in_a_saved_range)
+TEST(a_log_never_lies_in_a_saved_range)
 {
 	const size_t first_free = 10 * UNIT;
 
@@ -212,7 +206,6 @@ START_TEST(a_log_never_lies_in_a_saved_range)
 	assert_ok(nearpm_tx_commit());
 	take_all_but(0);
 }
-END_TEST
 
 /* A log of one unit, or an extent, holds this many entries of a line beside its link. */
 #define PER_UNIT (UNIT / 64 - 1)
@@ -235,10 +228,9 @@ static void *commit_ones(void *unused)
  * Log 1 commits with a unit as its first extent. Log 0 has the same generation, and crashes with
  * that unit as its second. Seeds that counted only the bytes of all logs would be equal there.
  */
-START_TEST(entries_that_another_log_left_in_a_unit_are_dead)
+TEST(entries_that_another_log_left_in_a_unit_are_dead)
 {
 	const struct nearpm_pool_opts opts = { sizeof(opts), UNIT, .log_count = 2 };
-	pthread_t thread;
 
 	heap = nearpm_heap_create(POOL, 1 << 20, &opts);
 	table = nearpm_root(heap, sizeof(struct table));
@@ -246,15 +238,13 @@ START_TEST(entries_that_another_log_left_in_a_unit_are_dead)
 	begin_and_store(1000, PER_UNIT + 1, 2);
 	for (int i = 0; i < 2; i++) {
 		memset(words(), 0, 8 * 1000);
-		ck_assert_int_eq(pthread_create(&thread, NULL, commit_ones, NULL), 0);
-		pthread_join(thread, NULL);
+		run_thread(commit_ones, NULL);
 	}
 	for (int i = 0; i < PER_UNIT; i++)
 		assert_ok(nearpm_tx_store(struct table, table, words[2000 + i], 2));
 	reopen_pool(heap);
 	ck_assert_uint_eq(sum_of_words(), PER_UNIT + 20);
 }
-END_TEST
 
 static struct worker {
 	nearpm_oid office;
@@ -289,7 +279,7 @@ static void work_until_killed(const char *device, unsigned int delay_us)
 	raise(SIGKILL);
 }
 
-START_TEST(grown_logs_survive_sigkill)
+LOOP_TEST(grown_logs_survive_sigkill, 0, DEVICE_COUNT)
 {
 	uint64_t state = _i, rolled_back = 0;
 
@@ -309,7 +299,7 @@ START_TEST(grown_logs_survive_sigkill)
 		if (!fork())
 			work_until_killed(devices[_i], delay_us);
 		ck_assert(wait(&status) > 0 && WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
-		assert_ok(nearpm_pool_open(POOL));
+		open_pool();
 		for (struct worker *worker = workers; worker < workers + KILL_THREADS; worker++) {
 			int found = office_check(worker->office, &worker->copy);
 
@@ -320,18 +310,4 @@ START_TEST(grown_logs_survive_sigkill)
 		ck_assert_int_eq(objects, objects_in(heap));
 		rolled_back += info_of(heap).rolled_back;
 	}
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, grown_logs_commit_abort_and_recover, 0, DEVICE_COUNT);
-	tcase_add_test(tests, a_log_grows_into_scattered_units_and_empty_slabs);
-	tcase_add_test(tests, saved_and_new_bytes_take_no_log);
-	tcase_add_test(tests, a_checkpoint_saves_each_byte_once);
-	tcase_add_loop_test(tests, a_full_log_leaves_its_transaction_intact, 0, 4);
-	tcase_add_loop_test(tests, a_transaction_that_ignores_a_full_log_does_not_commit, 0, 3);
-	tcase_add_test(tests, a_log_never_lies_in_a_saved_range);
-	tcase_add_test(tests, entries_that_another_log_left_in_a_unit_are_dead);
-	tcase_add_loop_test(tests, grown_logs_survive_sigkill, 0, DEVICE_COUNT);
 }

@@ -20,14 +20,11 @@ static int open_sample(int version)
 {
 	size_t size;
 	char *packed = read_sample(version == 1 ? "heap-v1.xz" : "heap-v2.xz", &size);
-	int heap;
 
 	write_file(POOL ".xz", packed, size);
 	free(packed);
 	ck_assert_int_eq(system("xz --decompress " POOL ".xz"), 0);
-	heap = nearpm_pool_open(POOL);
-	assert_ok(heap);
-	return heap;
+	return open_pool();
 }
 
 static int check_heap(int heap)
@@ -42,7 +39,7 @@ static void assert_no_root(int heap)
 	assert_fails(check_heap(heap), EUCLEAN, "damaged");
 }
 
-START_TEST(samples_recover_and_go_on)
+LOOP_TEST(samples_recover_and_go_on, 0, 2 * DEVICE_COUNT)
 {
 	const int version = 1 + _i % 2;
 	int (*check)(nearpm_oid, struct shelf_copy *) = version == 1 ? shelf_check : office_check;
@@ -68,10 +65,9 @@ START_TEST(samples_recover_and_go_on)
 	/* It has kept its version. */
 	ck_assert_int_eq(((char *)nearpm_direct(root) - (uint32_t)root)[8], version);
 }
-END_TEST
 
 /* It has no checksums, but its records must agree with each other. */
-START_TEST(version_1_notices_what_it_can)
+LOOP_TEST(version_1_notices_what_it_can, 0, 5)
 {
 	int heap = open_sample(1);
 	unsigned char *data = nearpm_pool_data(heap, NULL);
@@ -82,7 +78,6 @@ START_TEST(version_1_notices_what_it_can)
 	*places[_i] ^= 2;
 	assert_no_root(reopen_pool(heap));
 }
-END_TEST
 
 static nearpm_oid small;
 
@@ -104,7 +99,7 @@ static unsigned char *record_at(int heap, size_t offset)
 	return (unsigned char *)nearpm_pool_data(heap, NULL) + offset;
 }
 
-START_TEST(any_flipped_bit_of_the_root_record_is_noticed)
+TEST(any_flipped_bit_of_the_root_record_is_noticed)
 {
 	int heap = create_furnished_heap();
 
@@ -117,7 +112,6 @@ START_TEST(any_flipped_bit_of_the_root_record_is_noticed)
 	memset(record_at(heap, 0), 0, ROOT_RECORD);
 	assert_no_root(reopen_pool(heap));
 }
-END_TEST
 
 /* Gives the bytes their value back afterwards. */
 static void assert_noticed(int heap, size_t offset, const void *bytes, size_t size)
@@ -137,7 +131,7 @@ static void assert_noticed(int heap, size_t offset, const void *bytes, size_t si
 }
 
 /* Those of the slab, of the large block's two units, and of a free one. */
-START_TEST(a_flipped_zeroed_or_misplaced_word_is_noticed)
+LOOP_TEST(a_flipped_zeroed_or_misplaced_word_is_noticed, 0, 4)
 {
 	int heap = create_furnished_heap();
 	size_t offset = ROOT_RECORD + 8 * _i;
@@ -150,9 +144,8 @@ START_TEST(a_flipped_zeroed_or_misplaced_word_is_noticed)
 	assert_noticed(heap, offset, &(uint64_t){ 0 }, 8);
 	assert_noticed(heap, offset, &next, 8);
 }
-END_TEST
 
-START_TEST(a_flipped_or_zeroed_state_is_noticed)
+TEST(a_flipped_or_zeroed_state_is_noticed)
 {
 	int heap = create_furnished_heap();
 
@@ -165,16 +158,15 @@ START_TEST(a_flipped_or_zeroed_state_is_noticed)
 		assert_noticed(heap, offset, "\1", 1);
 	}
 }
-END_TEST
 
 /* Each line of entries and links, in the log's own place and in two extents. */
-START_TEST(a_damaged_grown_log_is_refused_untouched)
+TEST(a_damaged_grown_log_is_refused_untouched)
 {
 	int heap = create_growing_heap(HEAP_SIZE, 1), fd = open(POOL, O_WRONLY);
 	nearpm_oid root = nearpm_root(heap, 2 * UNIT);
 	const size_t extents = (uint32_t)root + 2 * UNIT;
 	size_t size;
-	char *image, *after;
+	char *image;
 
 	assert_ok(nearpm_tx_begin(heap));
 	for (int i = 0; i < 600; i++)
@@ -189,21 +181,8 @@ START_TEST(a_damaged_grown_log_is_refused_untouched)
 		assert_fails(nearpm_pool_open(POOL), EUCLEAN, "damaged");
 		ck_assert_int_eq(pwrite(fd, image + at, 1, at), 1);
 	}
-	after = read_file(POOL, &size);
-	ck_assert(!memcmp(image, after, size));
-	assert_ok(nearpm_pool_open(POOL));
+	assert_file_holds(POOL, image, size);
+	open_pool();
 	free(image);
-	free(after);
 	close(fd);
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, samples_recover_and_go_on, 0, 2 * DEVICE_COUNT);
-	tcase_add_loop_test(tests, version_1_notices_what_it_can, 0, 5);
-	tcase_add_test(tests, any_flipped_bit_of_the_root_record_is_noticed);
-	tcase_add_loop_test(tests, a_flipped_zeroed_or_misplaced_word_is_noticed, 0, 4);
-	tcase_add_test(tests, a_flipped_or_zeroed_state_is_noticed);
-	tcase_add_test(tests, a_damaged_grown_log_is_refused_untouched);
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Redo logging, checkpoints, shadow paging and the asynchronous calls, on each device. */
-#include <pthread.h>
 #include <sched.h>
 
 #include "../../fixture.h"
@@ -23,7 +22,7 @@ static int apply(int pool)
 	return NearPM_applylog(pool, 0, log, size);
 }
 
-START_TEST(redo_changes_nothing_until_it_is_applied)
+LOOP_TEST(redo_changes_nothing_until_it_is_applied, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 
@@ -47,9 +46,8 @@ START_TEST(redo_changes_nothing_until_it_is_applied)
 	assert_filled(pool, 4000, 200, 2);
 	assert_filled(pool, 4200, 65805, 1);
 }
-END_TEST
 
-START_TEST(redo_mistakes_are_named)
+LOOP_TEST(redo_mistakes_are_named, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 	char *data = nearpm_pool_data(pool, NULL);
@@ -64,7 +62,6 @@ START_TEST(redo_mistakes_are_named)
 	assert_ok(NearPM_commit_log(pool, 0));
 	assert_filled(reopen_pool(pool), 0, 28, 1);
 }
-END_TEST
 
 static uint64_t epoch_of(int pool)
 {
@@ -82,7 +79,7 @@ static void checkpoint_and_fill(int pool, size_t offset, size_t size, int byte)
 	memset(data + offset, byte, size);
 }
 
-START_TEST(checkpoint_goes_back_to_the_last_epoch)
+LOOP_TEST(checkpoint_goes_back_to_the_last_epoch, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 
@@ -103,7 +100,6 @@ START_TEST(checkpoint_goes_back_to_the_last_epoch)
 	assert_filled(pool, 0, 8192, 1);
 	ck_assert_uint_eq(epoch_of(pool), 2);
 }
-END_TEST
 
 static char *page_of(int pool, int thread_id, size_t page)
 {
@@ -111,7 +107,7 @@ static char *page_of(int pool, int thread_id, size_t page)
 				 (char *)nearpm_pool_data(pool, NULL) + page * 4096);
 }
 
-START_TEST(shadows_switch_together)
+LOOP_TEST(shadows_switch_together, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 	char *data = nearpm_pool_data(pool, NULL);
@@ -130,9 +126,8 @@ START_TEST(shadows_switch_together)
 	pool = reopen_pool(pool);
 	ck_assert(*page_of(pool, 0, 0) == 1 && *page_of(pool, 0, 1) == 1);
 }
-END_TEST
 
-START_TEST(shadow_mistakes_are_named)
+LOOP_TEST(shadow_mistakes_are_named, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 	char *data = nearpm_pool_data(pool, NULL);
@@ -152,9 +147,8 @@ START_TEST(shadow_mistakes_are_named)
 	ck_assert_ptr_null(page_of(pool, 0, 0));
 	assert_fails(NearPM_shadowcpy(pool, 1, data, 1), EUCLEAN, "damaged");
 }
-END_TEST
 
-START_TEST(close_finishes_an_asynchronous_commit)
+LOOP_TEST(close_finishes_an_asynchronous_commit, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 
@@ -162,9 +156,8 @@ START_TEST(close_finishes_an_asynchronous_commit)
 	assert_ok(nearpm_commit_log_async(pool, 0));
 	assert_filled(reopen_pool(pool), 0, 200000, 1);
 }
-END_TEST
 
-START_TEST(random_commits_aborts_and_reopens)
+LOOP_TEST(random_commits_aborts_and_reopens, 0, MECHANISMS *DEVICE_COUNT)
 {
 	struct workload copy = {
 		.seed = _i, .size = DATA_SIZE, .max_range = 20000, .mechanism = _i / DEVICE_COUNT
@@ -192,7 +185,6 @@ START_TEST(random_commits_aborts_and_reopens)
 	}
 	free(copy.region);
 }
-END_TEST
 
 #define THREADS 40 /* more than one device's FIFO holds */
 #define THREAD_REGION 16384
@@ -217,7 +209,7 @@ static void use_one_cpu(void)
 	ck_assert_int_eq(sched_setaffinity(0, sizeof(one), &one), 0);
 }
 
-START_TEST(threads_use_every_mechanism_at_once)
+LOOP_TEST(threads_use_every_mechanism_at_once, 0, DEVICE_COUNT + 1)
 {
 	const struct nearpm_pool_opts opts = { sizeof(opts), .log_count = THREADS,
 					       .shadow_pages = 4 };
@@ -236,8 +228,7 @@ START_TEST(threads_use_every_mechanism_at_once)
 		works[i] = (struct workload){
 			i, THREAD_REGION, 8000, pool, i, data + i * THREAD_REGION, i % MECHANISMS
 		};
-		ck_assert_int_eq(pthread_create(&threads[i], NULL, transact_and_abort, &works[i]),
-				 0);
+		threads[i] = start_thread(transact_and_abort, &works[i]);
 	}
 	for (int i = 0; i < THREADS; i++) {
 		uint64_t region[THREAD_REGION / 8] = { 0 };
@@ -246,17 +237,4 @@ START_TEST(threads_use_every_mechanism_at_once)
 		pthread_join(threads[i], NULL);
 		ck_assert(workload_matches(&copy, &works[i], scaled(30)));
 	}
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, redo_changes_nothing_until_it_is_applied, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, redo_mistakes_are_named, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, checkpoint_goes_back_to_the_last_epoch, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, shadows_switch_together, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, shadow_mistakes_are_named, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, close_finishes_an_asynchronous_commit, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, random_commits_aborts_and_reopens, 0, MECHANISMS * DEVICE_COUNT);
-	tcase_add_loop_test(tests, threads_use_every_mechanism_at_once, 0, DEVICE_COUNT + 1);
 }

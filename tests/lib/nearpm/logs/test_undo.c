@@ -9,11 +9,11 @@
 static const size_t edge_sizes[] = { 1,	   28,	 29,   64,    1024,  1025,
 				     4060, 4061, 4064, 65536, 65537, 200000 };
 
-START_TEST(commit_keeps_and_reopening_undoes)
+LOOP_TEST(commit_keeps_and_reopening_undoes, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 
-	for (size_t i = 0; i < sizeof(edge_sizes) / sizeof(edge_sizes[0]); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(edge_sizes); i++) {
 		log_and_fill(pool, 0, 3, edge_sizes[i], i + 1);
 		assert_ok(NearPM_commit_log(pool, 0));
 		log_and_fill(pool, 0, 3, edge_sizes[i], 0xff);
@@ -25,9 +25,8 @@ START_TEST(commit_keeps_and_reopening_undoes)
 	}
 	ck_assert_uint_eq(info_of(reopen_pool(pool)).rolled_back, 0);
 }
-END_TEST
 
-START_TEST(logs_are_independent)
+LOOP_TEST(logs_are_independent, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 
@@ -38,9 +37,8 @@ START_TEST(logs_are_independent)
 	assert_filled(pool, 0, 5000, 0);
 	assert_filled(pool, 5000, 5000, 2);
 }
-END_TEST
 
-START_TEST(bad_arguments_are_named)
+LOOP_TEST(bad_arguments_are_named, 0, DEVICE_COUNT)
 {
 	int pool = create_pool(devices[_i]);
 	char *data = nearpm_pool_data(pool, NULL);
@@ -59,9 +57,8 @@ START_TEST(bad_arguments_are_named)
 	assert_ok(NearPM_commit_log(pool, 0));
 	assert_filled(reopen_pool(pool), DATA_SIZE - 1, 1, 7);
 }
-END_TEST
 
-START_TEST(full_log_keeps_its_transaction)
+LOOP_TEST(full_log_keeps_its_transaction, 0, DEVICE_COUNT)
 {
 	const size_t payload = 4096 - 36;
 	int pool = create_pool(devices[_i]);
@@ -73,9 +70,8 @@ START_TEST(full_log_keeps_its_transaction)
 	assert_fails(NearPM_undolog_create(pool, 0, data, 1), ENOSPC, "full");
 	assert_filled(reopen_pool(pool), 0, DATA_SIZE, 0);
 }
-END_TEST
 
-START_TEST(large_ranges_go_to_units)
+TEST(large_ranges_go_to_units)
 {
 	int pool = create_pool(devices[1]);
 
@@ -86,9 +82,8 @@ START_TEST(large_ranges_go_to_units)
 	assert_ok(NearPM_commit_log(pool, 0));
 	ck_assert_uint_eq(info_of(pool).unit_commands, 3);
 }
-END_TEST
 
-START_TEST(idle_unit_uses_no_cpu)
+TEST(idle_unit_uses_no_cpu)
 {
 	int pool = create_pool(devices[1]);
 	clock_t before;
@@ -98,15 +93,4 @@ START_TEST(idle_unit_uses_no_cpu)
 	usleep(300000);
 	ck_assert_int_lt(clock() - before, CLOCKS_PER_SEC / 50);
 	assert_ok(NearPM_commit_log(pool, 0));
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_loop_test(tests, commit_keeps_and_reopening_undoes, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, logs_are_independent, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, bad_arguments_are_named, 0, DEVICE_COUNT);
-	tcase_add_loop_test(tests, full_log_keeps_its_transaction, 0, DEVICE_COUNT);
-	tcase_add_test(tests, large_ranges_go_to_units);
-	tcase_add_test(tests, idle_unit_uses_no_cpu);
 }

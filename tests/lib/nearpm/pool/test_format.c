@@ -34,19 +34,12 @@ static void free_sample(void)
 	free(sample);
 }
 
+AROUND_EACH_TEST(load_sample, free_sample)
+
 static int open_sample(size_t size)
 {
 	write_file(POOL, sample, size);
 	return nearpm_pool_open(POOL);
-}
-
-static void assert_untouched(void)
-{
-	size_t size;
-	char *bytes = read_file(POOL, &size);
-
-	ck_assert(size == sample_size && !memcmp(bytes, sample, size));
-	free(bytes);
 }
 
 static void set_header_field(size_t offset, uint32_t value)
@@ -58,41 +51,7 @@ static void set_header_field(size_t offset, uint32_t value)
 	memcpy(sample + HEADER_BYTES - sizeof(checksum), &checksum, sizeof(checksum));
 }
 
-START_TEST(checksum_is_crc32c)
-{
-	char bytes[5000];
-	uint32_t bytewise = 7;
-
-	ck_assert_uint_eq(~pm_crc32c(~0U, "123456789", 9), 0xe3069283);
-	for (size_t size = 1; size < sizeof(bytes); size++) {
-		bytes[size] = size * size % 251;
-		bytewise = pm_crc32c(bytewise, bytes + size, 1);
-		ck_assert_uint_eq(pm_crc32c(7, bytes + 1, size), bytewise);
-	}
-}
-END_TEST
-
-static void plain_copy(void *to, const void *from, size_t size)
-{
-	memcpy(to, from, size);
-}
-
-START_TEST(checksum_with_a_copy_does_both)
-{
-	static char from[9000], to[sizeof(from)];
-
-	for (size_t i = 0; i < sizeof(from); i++)
-		from[i] = 1 + i * i % 251;
-	for (size_t size = 0; size < sizeof(from) - 1; size++) {
-		memset(to, 0, sizeof(to));
-		ck_assert_uint_eq(pm_crc32c_copy(7, to, from + 1, size, plain_copy),
-				  pm_crc32c(7, from + 1, size));
-		ck_assert(!memcmp(to, from + 1, size) && !to[size]);
-	}
-}
-END_TEST
-
-START_TEST(version_1_recovers)
+LOOP_TEST(version_1_recovers, 0, DEVICE_COUNT)
 {
 	const char *page;
 	uint64_t epoch;
@@ -109,9 +68,8 @@ START_TEST(version_1_recovers)
 	assert_ok(nearpm_ckpoint_epoch(SAMPLE_ID, 2, &epoch));
 	ck_assert_uint_eq(epoch, 2);
 }
-END_TEST
 
-START_TEST(foreign_and_truncated_files_are_named)
+TEST(foreign_and_truncated_files_are_named)
 {
 	assert_fails(nearpm_pool_open("missing"), ENOENT, "missing");
 	assert_fails(nearpm_pool_open("."), EISDIR, "directory");
@@ -121,9 +79,8 @@ START_TEST(foreign_and_truncated_files_are_named)
 	sample[0] = 'x';
 	assert_fails(open_sample(sample_size), EINVAL, "not a NearPM pool");
 }
-END_TEST
 
-START_TEST(newer_and_impossible_headers_are_named)
+TEST(newer_and_impossible_headers_are_named)
 {
 	set_header_field(VERSION_AT, 2);
 	assert_fails(open_sample(sample_size), EPROTONOSUPPORT, "newer libnearpm");
@@ -133,12 +90,11 @@ START_TEST(newer_and_impossible_headers_are_named)
 	set_header_field(FEATURES_AT, 0);
 	set_header_field(LOG_COUNT_AT, 4);
 	assert_fails(open_sample(sample_size), EUCLEAN, "impossible");
-	assert_untouched();
+	assert_file_holds(POOL, sample, sample_size);
 }
-END_TEST
 
 /* Damage to a log's last entry looks like a torn write, so it is left out. */
-START_TEST(any_damaged_byte_is_refused)
+LOOP_TEST(any_damaged_byte_is_refused, 0, 3)
 {
 	const size_t spans[][2] = {
 		{ VERSION_AT, HEADER_BYTES },
@@ -149,29 +105,15 @@ START_TEST(any_damaged_byte_is_refused)
 	for (size_t at = spans[_i][0]; at < spans[_i][1]; at++) {
 		sample[at] ^= 1 << at % 8;
 		assert_fails(open_sample(sample_size), EUCLEAN, "damaged");
-		assert_untouched();
+		assert_file_holds(POOL, sample, sample_size);
 		sample[at] ^= 1 << at % 8;
 	}
 }
-END_TEST
 
-START_TEST(torn_last_entry_is_dropped)
+TEST(torn_last_entry_is_dropped)
 {
 	sample[LAST_ENTRY_AT + 32] ^= 1;
 	ck_assert_int_eq(open_sample(sample_size), SAMPLE_ID);
 	assert_filled(SAMPLE_ID, 0, 300, 'a');
 	assert_filled(SAMPLE_ID, 1000, 10, 'd');
-}
-END_TEST
-
-void add_tests(TCase *tests)
-{
-	tcase_add_checked_fixture(tests, load_sample, free_sample);
-	tcase_add_test(tests, checksum_is_crc32c);
-	tcase_add_test(tests, checksum_with_a_copy_does_both);
-	tcase_add_loop_test(tests, version_1_recovers, 0, DEVICE_COUNT);
-	tcase_add_test(tests, foreign_and_truncated_files_are_named);
-	tcase_add_test(tests, newer_and_impossible_headers_are_named);
-	tcase_add_loop_test(tests, any_damaged_byte_is_refused, 0, 3);
-	tcase_add_test(tests, torn_last_entry_is_dropped);
 }
