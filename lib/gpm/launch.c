@@ -175,11 +175,9 @@ static int workers_for(const struct grid *grid)
 	cpu_set_t cpus;
 	u32 count = sched_getaffinity(0, sizeof(cpus), &cpus) ? 1 : CPU_COUNT(&cpus);
 
-	if (count > grid->blocks)
-		count = grid->blocks;
-	if (count > 16 * MAX_THREADS / grid->threads)
-		count = 16 * MAX_THREADS / grid->threads;
-	return count < MAX_WORKERS ? count : MAX_WORKERS;
+	count = min_t(u32, count, 16 * MAX_THREADS / grid->threads);
+	count = min_t(u32, count, MAX_WORKERS);
+	return min_t(u32, count, grid->blocks);
 }
 
 /* The caller is a worker too, so it can do without those that fail to start. */

@@ -36,21 +36,19 @@ static u32 default_offload(const char *name)
 
 int device_open(struct device **opened, const char *description, int node)
 {
-	struct device *device = calloc(1, sizeof(*device));
 	size_t length = strcspn(description, ",");
-	char *name = strndup(description, length);
-	int err = device && name ? 0 : pm_fail(-ENOMEM, "no memory for the device");
+	struct device *device = calloc(1, sizeof(*device) + length + 1);
+	int err;
 
-	if (device && name) {
-		device->name = name;
-		err = options_parse(&device->options, default_offload(name), description + length) ?:
-			      choose_ops(device);
-		device->options.setup.node = node;
-		if (!err && device->ops->open)
-			err = device->ops->open(device);
-	}
+	if (!device)
+		return pm_fail(-ENOMEM, "no memory for the device");
+	memcpy(device->name, description, length);
+	err = options_parse(&device->options, default_offload(device->name), description + length);
+	device->options.setup.node = node;
+	err = err ?: choose_ops(device);
+	if (!err && device->ops->open)
+		err = device->ops->open(device);
 	if (err) {
-		free(name);
 		free(device);
 		return err;
 	}
@@ -63,7 +61,6 @@ void device_close(struct device *device, bool inherited)
 {
 	if (device->ops->close)
 		device->ops->close(device, inherited);
-	free(device->name);
 	free(device);
 }
 

@@ -30,13 +30,13 @@ struct device_ops {
 
 struct device {
 	const struct device_ops *ops;
-	char *name; /* without the options */
 	struct device_options options;
 	struct queue queue;
 	union {
 		struct pm_descriptor descriptor;
 		struct local_device *local;
 	};
+	char name[]; /* without the options */
 };
 
 extern const struct device_ops embedded_device_ops;

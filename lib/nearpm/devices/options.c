@@ -81,11 +81,9 @@ u32 usable_cpus(void)
 /* One for each unit, as far as there are CPUs beside the caller's. */
 static u32 default_threads(const struct nearpm_setup *setup)
 {
-	u32 threads = setup->devices * setup->units;
+	u32 threads = min_t(u32, setup->devices * setup->units, usable_cpus() - 1);
 
-	if (threads > usable_cpus() - 1)
-		threads = usable_cpus() - 1;
-	return threads > NEARPM_MAX_THREADS ? NEARPM_MAX_THREADS : threads ?: 1;
+	return min_t(u32, threads, NEARPM_MAX_THREADS) ?: 1;
 }
 
 int options_parse(struct device_options *options, u32 default_offload, const char *text)

@@ -206,8 +206,10 @@ int log_wait(const struct pool *pool, struct log *log)
 	if (err || log->state != LOG_CLOSING)
 		return err;
 	log_reset(log);
-	err = pm_mapping_sync(&pool->mapping, nearpm_head_offset(pool_geometry(pool), log->index),
-			      NEARPM_LINE);
+	if (pool->mapping.needs_msync)
+		err = pm_mapping_sync(&pool->mapping,
+				      nearpm_head_offset(pool_geometry(pool), log->index),
+				      NEARPM_LINE);
 	if (!err && log->claimed_count)
 		log_release_pages(pool, log, 0);
 	return err;

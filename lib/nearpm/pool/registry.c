@@ -100,16 +100,6 @@ struct pool *registry_find(int pool_id)
 	return slot ? slot->pool : NULL;
 }
 
-struct pool *registry_get(int pool_id)
-{
-	const struct table_slot *slot = find_slot(pool_id);
-
-	if (slot)
-		return slot->pool;
-	pm_fail(-EBADF, "pool %d is not open in this process", pool_id);
-	return NULL;
-}
-
 int registry_admit(int pool_id, const char *path)
 {
 	if (find_slot(pool_id))

@@ -5,9 +5,18 @@
 
 #include "nearpm/pool/pool.h"
 
-/* Only these two need no lock. They give NULL for a pool that is not open; the second says so. */
+/* This needs no lock. It gives NULL for a pool that is not open. */
 struct pool *registry_find(int pool_id);
-struct pool *registry_get(int pool_id);
+
+/* The same, and it records why. */
+static inline struct pool *registry_get(int pool_id)
+{
+	struct pool *pool = registry_find(pool_id);
+
+	if (!pool)
+		pm_fail(-EBADF, "pool %d is not open in this process", pool_id);
+	return pool;
+}
 
 /* Its holder cannot be cancelled, and fork() waits for it. */
 void registry_lock(void);

@@ -2,9 +2,7 @@
 /* The program's handlers for SIGSEGV and SIGBUS run as they would without the library. */
 #include <setjmp.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "../fixture.h"
 

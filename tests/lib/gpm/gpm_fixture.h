@@ -4,11 +4,9 @@
 #define TESTS_LIB_GPM_FIXTURE_H
 
 #include <gpm.h>
-#include <stdbool.h>
-#include <unistd.h>
 
-#include "common/crc32c.h"
 #include "../fixture.h"
+#include "common/crc32c.h"
 
 #define FILE_NAME "file"
 #define HEADER_BYTES 128

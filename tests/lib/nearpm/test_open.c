@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Choosing a device, and creating, opening and closing pools. */
-#include <stdbool.h>
 #include <stdio.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include "../fixture.h"
 

@@ -2,7 +2,6 @@
 /* Pools that go away under a call, processes that do, and bad options. */
 #include <signal.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "../fixture.h"
 

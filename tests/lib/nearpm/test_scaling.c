@@ -4,7 +4,6 @@
  * five times the CPU for each, where quadratic time would take 40.
  */
 #include <time.h>
-#include <unistd.h>
 
 #include "heap/heap_fixture.h"
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 /* The trees of saved ranges and of free units, each against a plain array. */
 #include "../../fixture.h"
+#include "../workload.h"
 #include "nearpm/base/free_runs.h"
 #include "nearpm/base/range_set.h"
-#include "../workload.h"
 
 #define PLACES 1500
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Heaps: objects, transactions and translation. */
 #include <stdio.h>
-#include <unistd.h>
 
 #include "heap_fixture.h"
 

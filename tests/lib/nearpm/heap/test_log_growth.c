@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* A heap's log: what it saves, how it grows, and what happens when it cannot. */
-#include "heap_fixture.h"
 #include "../kill_rounds.h"
+#include "heap_fixture.h"
 
 #define TABLE_WORDS 20000
 

@@ -7,7 +7,6 @@
  * bytes has grown by three extents.
  */
 #include <fcntl.h>
-#include <unistd.h>
 
 #include "heap_fixture.h"
 

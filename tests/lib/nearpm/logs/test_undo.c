@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Undo logging through the public calls, on each device. */
 #include <time.h>
-#include <unistd.h>
 
 #include "../../fixture.h"
 

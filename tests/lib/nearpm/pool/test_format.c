@@ -9,8 +9,8 @@
  * 2000 to 2009 'r'; the copy did not arrive. Log 2 ended two epochs, and in the
  * third filled 3000 to 3009 with 'e'.
  */
-#include "common/crc32c.h"
 #include "../../fixture.h"
+#include "common/crc32c.h"
 
 #define SAMPLE "pool-v1.bin"
 #define SAMPLE_ID 7
