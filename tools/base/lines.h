@@ -3,8 +3,8 @@
  * Reads a text file that a user may have written, whatever ends its lines. Every failure ends
  * the tool with status 1, and names the file and the line.
  */
-#ifndef TOOLS_LINES_H
-#define TOOLS_LINES_H
+#ifndef BASE_LINES_H
+#define BASE_LINES_H
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -29,4 +29,4 @@ void lines_close(struct lines *lines);
 void lines_refuse(const struct lines *lines, const char *format, ...)
 	__attribute__((format(printf, 2, 3), noreturn));
 
-#endif /* TOOLS_LINES_H */
+#endif /* BASE_LINES_H */

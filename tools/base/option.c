@@ -10,7 +10,7 @@ uint64_t option_number(const char *option, const char *text, uint64_t least, uin
 	u64 value;
 
 	if (nvdc_parse_number(text, &value) || value < least || value > most)
-		errx(2, "--%s takes a whole number from %ju to %ju, not '%s'", option,
+		errx(EXIT_USAGE, "--%s takes a whole number from %ju to %ju, not '%s'", option,
 		     (uintmax_t)least, (uintmax_t)most, text);
 	return value;
 }
@@ -21,7 +21,7 @@ uint64_t option_size(const char *option, const char *text, uint64_t least, uint6
 	u64 bytes;
 
 	if (nvdc_parse_size(text, &bytes) || bytes < least || bytes > most || bytes % unit)
-		errx(2, "%s takes a multiple of %s from %s to %s, not '%s'", option,
+		errx(EXIT_USAGE, "%s takes a multiple of %s from %s to %s, not '%s'", option,
 		     size_text(unit).text, size_text(least).text, size_text(most).text, text);
 	return bytes;
 }

@@ -1,33 +1,70 @@
 // SPDX-License-Identifier: MIT
 /* See system.h. */
 #include <fcntl.h>
-#include <glob.h>
+#include <ftw.h>
 #include <libgen.h>
 #include <limits.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdarg.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
 #include "system.h"
 
-const char *system_root;
+int failure_status = EXIT_FAILURE;
 
-static struct kept {
-	struct kept *next;
-	void *memory;
-} * kept;
-
-static void *keep(void *memory)
+/* Registered first, so the tool's own exit handlers have run. */
+static void check_output(void)
 {
-	struct kept *entry = malloc(sizeof(*entry));
+	if (fflush(stdout))
+		warn("cannot write the output");
+	else if (ferror(stdout))
+		warnx("cannot write the output");
+	else
+		return;
+	_exit(failure_status);
+}
 
-	if (!memory || !entry)
-		errx(1, "out of memory");
-	*entry = (struct kept){ kept, memory };
+void process_start(int failure)
+{
+	/* Or a file would get the number, and the output. The wrong mode keeps the stream failing. */
+	for (int fd = 0; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
+			err(failure, "/dev/null");
+	/* While it is ignored, waitpid() cannot tell how a command ended. */
+	signal(SIGCHLD, SIG_DFL);
+	failure_status = failure;
+	atexit(check_output);
+}
+
+u64 now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000000000ull + now.tv_nsec;
+}
+
+void *allocated(void *memory)
+{
+	if (!memory)
+		die("out of memory");
+	return memory;
+}
+
+void *keep(void *memory)
+{
+	static struct kept {
+		struct kept *next;
+		void *memory;
+	} *volatile kept;
+	struct kept *entry = allocated(malloc(sizeof(*entry)));
+
+	*entry = (struct kept){ kept, allocated(memory) };
 	kept = entry;
 	return memory;
 }
@@ -42,11 +79,6 @@ char *text_of(const char *format, ...)
 		text = NULL;
 	va_end(arguments);
 	return keep(text);
-}
-
-char *rooted(const char *path)
-{
-	return text_of("%s%s", system_root ?: "", path);
 }
 
 /* Closes @file. */
@@ -74,28 +106,49 @@ char *file_text(const char *path)
 	return file ? read_all(file) : NULL;
 }
 
-char **rooted_matches(const char *pattern)
+static int remove_one(const char *path, const struct stat *status, int type, struct FTW *walk)
 {
-	const char *root = system_root ?: "";
-	char *literal = keep(calloc(2, strlen(root) + 1)), *end = literal, **paths;
-	glob_t found = { 0 };
-
-	for (; *root; root++)
-		end += sprintf(end, strchr("*?[\\{}", *root) ? "\\%c" : "%c", *root);
-	glob(text_of("%s%s", literal, pattern), GLOB_BRACE, NULL, &found);
-	paths = keep(calloc(found.gl_pathc + 1, sizeof(*paths)));
-	for (size_t i = 0; i < found.gl_pathc; i++)
-		paths[i] = keep(strdup(found.gl_pathv[i]));
-	globfree(&found);
-	return paths;
+	(void)status;
+	(void)type;
+	(void)walk;
+	return remove(path);
 }
 
-const char *kernel_release(void)
+void remove_folder(const char *path)
 {
-	static struct utsname names;
+	nftw(path, remove_one, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
 
-	uname(&names);
-	return file_text(rooted("/proc/sys/kernel/osrelease")) ?: names.release;
+void remake_folder(const char *path)
+{
+	remove_folder(path);
+	if (mkdir(path, 0700))
+		die("cannot make %s: %m", path);
+}
+
+const char *map_file(const char *path, size_t *size)
+{
+	int fd = open(path, O_RDONLY);
+	const char *bytes = "";
+	struct stat status;
+
+	if (fstat(fd, &status))
+		die("cannot open %s", path);
+	*size = status.st_size;
+	if (*size)
+		bytes = mmap(NULL, *size, PROT_READ, MAP_PRIVATE, fd, 0);
+	if (bytes == MAP_FAILED)
+		die("cannot map %s: %m", path);
+	close(fd);
+	return bytes;
+}
+
+void write_file(const char *path, const void *bytes, size_t size)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC, 0600);
+
+	if (write(fd, bytes, size) != (ssize_t)size || close(fd))
+		die("cannot write %s: %m", path);
 }
 
 char *beside_program(const char *path)
@@ -103,22 +156,8 @@ char *beside_program(const char *path)
 	char self[PATH_MAX];
 
 	if (!realpath("/proc/self/exe", self))
-		err(1, "cannot find where this program is");
+		err(failure_status, "cannot find where this program is");
 	return text_of("%s/%s", dirname(self), path);
-}
-
-char *find_program(const char *name)
-{
-	char *folders =
-		text_of("%s:/usr/local/sbin:/usr/sbin:/sbin", getenv("PATH") ?: "/usr/bin:/bin");
-
-	for (char *folder; (folder = strsep(&folders, ":"));) {
-		char *path = rooted(text_of("%s/%s", folder, name));
-
-		if (*folder == '/' && !access(path, X_OK))
-			return path;
-	}
-	return NULL;
 }
 
 bool run_program(const char *const *arguments, char **output)
@@ -128,7 +167,7 @@ bool run_program(const char *const *arguments, char **output)
 	pid_t child;
 
 	if (output && pipe2(ends, O_CLOEXEC))
-		err(1, "cannot run %s", *arguments);
+		err(failure_status, "cannot run %s", *arguments);
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
 	posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
@@ -141,18 +180,4 @@ bool run_program(const char *const *arguments, char **output)
 		*output = read_all(fdopen(ends[0], "r"));
 	}
 	return !status && waitpid(child, &status, 0) == child && !status;
-}
-
-void need_root(const char *command)
-{
-	if (geteuid())
-		errx(1, "%s needs root; run it with sudo", command);
-}
-
-void check_root(void)
-{
-	struct stat status;
-
-	if (system_root && (stat(system_root, &status) || !S_ISDIR(status.st_mode)))
-		errx(EXIT_USAGE, "--root: '%s' is not a folder", system_root);
 }

@@ -3,19 +3,15 @@
  * nearpm-explore: records a program's persists, builds the images that a power
  * cut could leave, and runs a checker on each. See docs/explorer.md.
  */
-#include <errno.h>
 #include <getopt.h>
-#include <libgen.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "base/option.h"
-#include "base/process.h"
+#include "base/system.h"
 #include "memory.h"
 #include "shell.h"
 
+#define EXIT_CANNOT_RUN 2
 #define RECORDER "libnearpm-record.so"
 #define MAX_IMAGES 100000000
 #define LINES_SHOWN 8
@@ -102,26 +98,25 @@ static void tidy_up(void)
 
 static void make_folder(void)
 {
-	char *template = format("%s/nearpm-explore.XXXXXX", getenv("TMPDIR") ?: "/dev/shm");
+	char *template = text_of("%s/nearpm-explore.XXXXXX", getenv("TMPDIR") ?: "/dev/shm");
 
 	if (!mkdtemp(template))
 		die("cannot make %s: %m; set TMPDIR", template);
 	paths.root = allocated(realpath(template, NULL));
 	atexit(tidy_up);
-	paths.live = format("%s/" TRACE_LIVE, paths.root);
-	paths.seen = format("%s/" TRACE_SEEN, paths.root);
-	paths.trace = format("%s/" TRACE_FILE, paths.root);
-	paths.output = format("%s/" TRACE_OUTPUT, paths.root);
-	paths.image = format("%s/image", paths.root);
-	paths.input = format("%s/input", paths.root);
-	paths.said = format("%s/said", paths.root);
+	paths.live = text_of("%s/" TRACE_LIVE, paths.root);
+	paths.seen = text_of("%s/" TRACE_SEEN, paths.root);
+	paths.trace = text_of("%s/" TRACE_FILE, paths.root);
+	paths.output = text_of("%s/" TRACE_OUTPUT, paths.root);
+	paths.image = text_of("%s/image", paths.root);
+	paths.input = text_of("%s/input", paths.root);
+	paths.said = text_of("%s/said", paths.root);
 }
 
 /* It is in lib/ beside our own folder. */
 static char *find_recorder(void)
 {
-	char *path = format("%s/../lib/nvdc/" RECORDER,
-			    dirname(allocated(realpath("/proc/self/exe", NULL))));
+	char *path = beside_program("../lib/nvdc/" RECORDER);
 
 	if (access(path, R_OK) || strpbrk(path, " :"))
 		die("%s is missing, or has a space or colon in its path, which LD_PRELOAD cannot take",
@@ -131,7 +126,7 @@ static char *find_recorder(void)
 
 static void must_run(const char *what, const char *command, const char *output)
 {
-	const char *problem = run(command, "/dev/null", output, NULL, options.seconds);
+	const char *problem = shell_run(command, "/dev/null", output, NULL, options.seconds);
 
 	if (problem)
 		die("with no power cut, the %s %s", what, problem);
@@ -149,8 +144,8 @@ static void record(void)
 
 	setenv(TRACE_ENV, paths.root, 1);
 	must_run("workload",
-		 format("export LD_PRELOAD=%s\"${LD_PRELOAD:+:$LD_PRELOAD}\"\n%s",
-			quoted(find_recorder()), options.workload),
+		 text_of("export LD_PRELOAD=%s\"${LD_PRELOAD:+:$LD_PRELOAD}\"\n%s",
+			 quoted(find_recorder()), options.workload),
 		 paths.output);
 	unsetenv(TRACE_ENV);
 }
@@ -160,7 +155,7 @@ static const char *check_image(void)
 	memory_write(&memory, paths.image);
 	setenv("NVDC_DIR", paths.image, 1);
 	unlink(paths.said);
-	return run(options.check, paths.input, paths.said, paths.said, options.seconds);
+	return shell_run(options.check, paths.input, paths.said, paths.said, options.seconds);
 }
 
 static void show_checker(const char *problem)
@@ -183,9 +178,10 @@ static void show_place(const char *place)
 		const char *offset = strsep(&frame, " ");
 
 		fflush(stdout);
-		if (run(format("where=$(addr2line -fipse %s %s) && echo \"$where\" | sed 's/^/    /'",
-			       quoted(frame), offset),
-			"/dev/null", NULL, "/dev/null", 60))
+		if (shell_run(
+			    text_of("where=$(addr2line -fipse %s %s) && echo \"$where\" | sed 's/^/    /'",
+				    quoted(frame), offset),
+			    "/dev/null", NULL, "/dev/null", 60))
 			printf("    %s+%s\n", frame, offset);
 	}
 }
@@ -286,7 +282,7 @@ static void check_the_checker(void)
 	memory_load(&uncut, paths.live);
 	memory_write(&uncut, paths.image);
 	setenv("NVDC_DIR", paths.image, 1);
-	problem = run(options.check, paths.output, "/dev/null", NULL, options.seconds);
+	problem = shell_run(options.check, paths.output, "/dev/null", NULL, options.seconds);
 	if (problem)
 		die("with no power cut, the checker %s", problem);
 }
@@ -335,8 +331,8 @@ static int replay(void)
 {
 	const char *problem;
 
-	memory_load(&memory, format("%s/image", options.replay));
-	paths.input = format("%s/input", options.replay);
+	memory_load(&memory, text_of("%s/image", options.replay));
+	paths.input = text_of("%s/input", options.replay);
 	problem = check_image();
 	show_checker(problem ?: "passed");
 	return problem ? EXIT_FAILURE : EXIT_SUCCESS;
@@ -350,7 +346,7 @@ int main(int argc, char **argv)
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
 	/* The module's units store where the recorder cannot follow, so stand-ins do their work. */
 	setenv("NEARPM_OPTIONS",
-	       format("%s,schedule=%ju", getenv("NEARPM_OPTIONS") ?: "", (uintmax_t)options.seed),
+	       text_of("%s,schedule=%ju", getenv("NEARPM_OPTIONS") ?: "", (uintmax_t)options.seed),
 	       1);
 	if (options.replay)
 		return replay();

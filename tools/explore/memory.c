@@ -2,13 +2,11 @@
 /* Follows the trace, and builds images. */
 #include <dirent.h>
 #include <fcntl.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/system.h"
 #include "memory.h"
-#include "shell.h"
 
 static size_t lines_in(size_t size)
 {
@@ -128,8 +126,8 @@ void memory_add_last_stores(struct memory *memory, const char *live, const char 
 	for (struct file *file = memory->files; file < memory->files + memory->file_count; file++) {
 		size_t size = 0, seen_size;
 		const char *now =
-			file->mapped ? map_file(format("%s/%s", live, file->name), &size) : NULL;
-		const char *before = map_file(format("%s/%s", seen, file->name), &seen_size);
+			file->mapped ? map_file(text_of("%s/%s", live, file->name), &size) : NULL;
+		const char *before = map_file(text_of("%s/%s", seen, file->name), &seen_size);
 
 		for (size_t at = 0; at < size && at < seen_size; at += TRACE_LINE)
 			if (memcmp(now + at, before + at, TRACE_LINE))
@@ -223,11 +221,13 @@ uint64_t memory_hash_choice(const struct memory *memory)
 
 void memory_write(const struct memory *memory, const char *folder)
 {
+	int at;
+
 	remake_folder(folder);
+	at = open(folder, O_PATH);
 	for (const struct file *file = memory->files; file < memory->files + memory->file_count;
 	     file++) {
-		char *path = format("%s/%s", folder, file->name);
-		int fd = open(path, O_WRONLY | O_CREAT, 0600);
+		int fd = openat(at, file->name, O_WRONLY | O_CREAT, 0600);
 		bool whole = write(fd, file->durable, file->size) == (ssize_t)file->size;
 
 		for (const struct doubt *doubt = memory->doubts;
@@ -236,7 +236,7 @@ void memory_write(const struct memory *memory, const char *folder)
 				whole &= pwrite(fd, doubt->chosen->bytes, TRACE_LINE,
 						doubt->line * TRACE_LINE) == TRACE_LINE;
 		if (!whole || ftruncate(fd, file->size) || close(fd))
-			die("cannot write %s: %m", path);
-		free(path);
+			die("cannot write %s/%s: %m", folder, file->name);
 	}
+	close(at);
 }

@@ -1,38 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* See system.h. */
+/* See shell.h. */
 #include <fcntl.h>
-#include <ftw.h>
 #include <signal.h>
 #include <spawn.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/system.h"
 #include "shell.h"
-
-void *allocated(void *memory)
-{
-	if (!memory)
-		die("out of memory");
-	return memory;
-}
-
-char *format(const char *text, ...)
-{
-	va_list arguments;
-	char *result;
-
-	va_start(arguments, text);
-	if (vasprintf(&result, text, arguments) < 0)
-		result = NULL;
-	va_end(arguments);
-	return allocated(result);
-}
 
 char *quoted(const char *text)
 {
@@ -42,51 +17,6 @@ char *quoted(const char *text)
 		end = *text == '\'' ? stpcpy(end, "'\\''") : mempcpy(end, text, 1);
 	strcpy(end, "'");
 	return word;
-}
-
-static int remove_one(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-	(void)status;
-	(void)type;
-	(void)walk;
-	return remove(path);
-}
-
-void remove_folder(const char *path)
-{
-	nftw(path, remove_one, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
-}
-
-void remake_folder(const char *path)
-{
-	remove_folder(path);
-	if (mkdir(path, 0700))
-		die("cannot make %s: %m", path);
-}
-
-const char *map_file(const char *path, size_t *size)
-{
-	int fd = open(path, O_RDONLY);
-	const char *bytes = "";
-	struct stat status;
-
-	if (fstat(fd, &status))
-		die("cannot open %s", path);
-	*size = status.st_size;
-	if (*size)
-		bytes = mmap(NULL, *size, PROT_READ, MAP_PRIVATE, fd, 0);
-	if (bytes == MAP_FAILED)
-		die("cannot map %s: %m", path);
-	close(fd);
-	return bytes;
-}
-
-void write_file(const char *path, const void *bytes, size_t size)
-{
-	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC, 0600);
-
-	if (write(fd, bytes, size) != (ssize_t)size || close(fd))
-		die("cannot write %s: %m", path);
 }
 
 static pid_t spawn(const char *command, const char *input, const char *output, const char *errors)
@@ -119,8 +49,8 @@ static pid_t spawn(const char *command, const char *input, const char *output, c
 	return child;
 }
 
-const char *run(const char *command, const char *input, const char *output, const char *errors,
-		unsigned int seconds)
+const char *shell_run(const char *command, const char *input, const char *output,
+		      const char *errors, unsigned int seconds)
 {
 	const struct timespec patience = { .tv_sec = seconds };
 	static char problem[64];

@@ -5,10 +5,9 @@
 #include <mntent.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
 #include "device.h"
 #include "kernel_log.h"
-#include "base/system.h"
+#include "root.h"
 
 #define MAX_MOUNTS 4096
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The loaded device: its sysfs files, and where it is mounted. A failed read ends the tool. */
-#ifndef NVDCCTL_DEVICE_H
-#define NVDCCTL_DEVICE_H
+#ifndef MACHINE_DEVICE_H
+#define MACHINE_DEVICE_H
 
 #include "profile.h"
 
@@ -29,7 +29,4 @@ void device_write(const char *name, const char *text);
 /* The latest mount of the device or of a partition, or NULL. Good until the next call. */
 const struct mounted *device_mounts(void);
 
-/* status.c */
-void report_device(bool with_statistics);
-
-#endif /* NVDCCTL_DEVICE_H */
+#endif /* MACHINE_DEVICE_H */

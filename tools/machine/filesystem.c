@@ -9,17 +9,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
 #include "device.h"
 #include "filesystem.h"
 #include "kernel_log.h"
 #include "memory.h"
-#include "base/system.h"
+#include "root.h"
 
 #define XFS_LEAST (300 * MIB)
 #define BLANK_CHECK_MOST (8 * GIB)
 /* In the media's header; see docs/durability.md. */
-#define LOAD_COUNT_OFFSET 32
+#define LOAD_ARRAY_SIZEFSET 32
 /* linux/fs.h has it, but clashes with sys/mount.h. */
 #ifndef BLKDISCARD
 #define BLKDISCARD _IO(0x12, 119)
@@ -102,7 +101,7 @@ static bool media_is_blank(void)
 	fd = open(backing.text, O_RDONLY | O_CLOEXEC);
 	if (fd < 0)
 		return false;
-	blank = pread(fd, &loads, sizeof(loads), LOAD_COUNT_OFFSET) == sizeof(loads) &&
+	blank = pread(fd, &loads, sizeof(loads), LOAD_ARRAY_SIZEFSET) == sizeof(loads) &&
 		(le64toh(loads) == 1 || holds_only_zeros(fd, NVDC_PAGE_SIZE));
 	close(fd);
 	return blank;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Makes and mounts the file system on the device. Failures are printed, and give false. */
-#ifndef NVDCCTL_FILESYSTEM_H
-#define NVDCCTL_FILESYSTEM_H
+#ifndef MACHINE_FILESYSTEM_H
+#define MACHINE_FILESYSTEM_H
 
 #include <stdbool.h>
 
@@ -16,4 +16,4 @@ bool filesystem_prepare_folder(const char *folder);
 /* Leaves the device unmounted if it fails. */
 bool filesystem_mount(const struct filesystem *wanted);
 
-#endif /* NVDCCTL_FILESYSTEM_H */
+#endif /* MACHINE_FILESYSTEM_H */

@@ -4,9 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
 #include "grub.h"
-#include "base/system.h"
+#include "root.h"
 
 /* @text is what follows a $. */
 static size_t variable_length(const char *text)

@@ -3,8 +3,8 @@
  * The boot lines that GRUB's files will give. A $ has to get past the shell, which reads the
  * settings, and then past GRUB, which reads the menu that is made from them.
  */
-#ifndef NVDCCTL_GRUB_H
-#define NVDCCTL_GRUB_H
+#ifndef MACHINE_GRUB_H
+#define MACHINE_GRUB_H
 
 #include "memory.h"
 
@@ -19,4 +19,4 @@ char *grub_setting(struct range range);
 /* Makes GRUB_OWN_FILE, whole or not at all. */
 void grub_write(struct range range);
 
-#endif /* NVDCCTL_GRUB_H */
+#endif /* MACHINE_GRUB_H */

@@ -4,7 +4,7 @@
 #include <syslog.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
+#include "base/system.h"
 #include "kernel_log.h"
 
 static int kmsg = -1;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The kernel gives only an errno, and puts the cause in its log. This shows it to the user. */
-#ifndef NVDCCTL_KERNEL_LOG_H
-#define NVDCCTL_KERNEL_LOG_H
+#ifndef MACHINE_KERNEL_LOG_H
+#define MACHINE_KERNEL_LOG_H
 
 #include <stdbool.h>
 
@@ -15,4 +15,4 @@ void kernel_log_mark(void);
 /* Prints the errors and warnings about nvdc since then. Keeps errno. */
 struct kernel_news kernel_log_show(void);
 
-#endif /* NVDCCTL_KERNEL_LOG_H */
+#endif /* MACHINE_KERNEL_LOG_H */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* See memory.h. Boot lines are read as arch/x86/kernel/e820.c reads them. */
-#include "nvdcctl/commands/command.h"
+#include "base/option.h"
 #include "memory.h"
-#include "base/system.h"
+#include "root.h"
 
 static void add(struct ranges *ranges, u64 start, u64 end)
 {

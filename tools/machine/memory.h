@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* Physical memory: what the firmware offers, and what a boot line makes of it. */
-#ifndef NVDCCTL_MEMORY_H
-#define NVDCCTL_MEMORY_H
+#ifndef MACHINE_MEMORY_H
+#define MACHINE_MEMORY_H
 
-#include "model/base/shim.h"
+#include "base/system.h"
 
-#define MIB (1ull << 20)
-#define GIB (1ull << 30)
 /* What the module asks of its range. */
 #define RANGE_UNIT (2 * MIB)
 #define RANGE_LEAST (4 * MIB)
@@ -53,4 +51,4 @@ void boot_line_drop_small(struct boot_line *line);
 /* "SIZE@separatorSTART". */
 char *range_text(struct range range, const char *separator);
 
-#endif /* NVDCCTL_MEMORY_H */
+#endif /* MACHINE_MEMORY_H */

@@ -3,9 +3,8 @@
 #include <libkmod.h>
 #include <unistd.h>
 
-#include "nvdcctl/commands/command.h"
 #include "module.h"
-#include "base/system.h"
+#include "root.h"
 
 /* udev holds a new or changed disk open for a moment. */
 #define UNLOAD_TRIES 30

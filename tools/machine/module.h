@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Finds, examines, loads and unloads nvdc.ko. */
-#ifndef NVDCCTL_MODULE_H
-#define NVDCCTL_MODULE_H
+#ifndef MACHINE_MODULE_H
+#define MACHINE_MODULE_H
 
 #include <stdbool.h>
 
@@ -23,4 +23,4 @@ bool module_is_loaded(void);
 int module_load(struct kmod_module *module, const char *parameters);
 int module_unload(void);
 
-#endif /* NVDCCTL_MODULE_H */
+#endif /* MACHINE_MODULE_H */

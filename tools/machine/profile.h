@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Profiles as users name them: built in, with changes after commas, or in a file. */
-#ifndef NVDCCTL_PROFILE_H
-#define NVDCCTL_PROFILE_H
+#ifndef MACHINE_PROFILE_H
+#define MACHINE_PROFILE_H
 
 #include "model/timing/profile.h"
 
@@ -21,4 +21,4 @@ void profile_check(const struct profile *profile, const char *name);
 /* As the module takes it: "BASE,NAME=VALUE,...". */
 struct profile_text profile_text(const struct profile *profile);
 
-#endif /* NVDCCTL_PROFILE_H */
+#endif /* MACHINE_PROFILE_H */

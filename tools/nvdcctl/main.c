@@ -2,7 +2,6 @@
 /* nvdcctl: finds the subcommand, and reads its options. */
 #include <getopt.h>
 
-#include "base/process.h"
 #include "nvdcctl/commands/command.h"
 #include "nvdcctl/commands/report.h"
 

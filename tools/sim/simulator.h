@@ -3,11 +3,11 @@
  * Replays a trace through the module's own model, on a clock of its own. It takes the place of
  * the driver's cache and controller, and makes their decisions in the same order.
  */
-#ifndef TOOLS_SIMULATOR_H
-#define TOOLS_SIMULATOR_H
+#ifndef SIM_SIMULATOR_H
+#define SIM_SIMULATOR_H
 
-#include "model/media/medium.h"
 #include "model/cache/policy.h"
+#include "model/media/medium.h"
 #include "trace.h"
 
 #define SIM_MAX_JOBS 1024
@@ -47,4 +47,4 @@ struct sim_result {
 /* Ends the tool if the media model does not fit. */
 void simulate(const struct sim_setup *setup, const struct trace *trace, struct sim_result *result);
 
-#endif /* TOOLS_SIMULATOR_H */
+#endif /* SIM_SIMULATOR_H */

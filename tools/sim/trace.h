@@ -3,8 +3,8 @@
  * Accesses to the device, for the simulator: from a fio iolog, or from the text of the module's
  * tracepoints. docs/simulator.md has the formats.
  */
-#ifndef TOOLS_TRACE_H
-#define TOOLS_TRACE_H
+#ifndef SIM_TRACE_H
+#define SIM_TRACE_H
 
 #include "model/base/command.h"
 
@@ -39,4 +39,4 @@ void trace_load(struct trace *trace, const char *path);
 void trace_add(struct trace *trace, enum trace_action action, u64 page, u64 count, u64 ns);
 void trace_free(struct trace *trace);
 
-#endif /* TOOLS_TRACE_H */
+#endif /* SIM_TRACE_H */

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* nvdc-bench: picks the benchmarks to run. docs/device-benchmarks.md has the methods. */
-#include <time.h>
-
-#include "base/process.h"
-#include "vm.h"
 #include "model/timing/profile.h"
+#include "vm.h"
 
 static const char usage[] =
 	"usage: nvdc-bench [--out FOLDER] PART...\n\n"
@@ -27,14 +24,6 @@ static const struct part {
 	{ "agreement", bench_agreement, true },
 	{ "figures", bench_figures, true },
 };
-
-u64 now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000000000ull + now.tv_nsec;
-}
 
 u64 random_below(u64 bound)
 {

@@ -3,15 +3,12 @@
 #ifndef NVDC_BENCH_H
 #define NVDC_BENCH_H
 
-#include <err.h>
 #include <math.h>
-#include <stdlib.h>
 
-#include "sim/simulator.h"
+#include "base/system.h"
 #include "bench/harness/table.h"
+#include "sim/simulator.h"
 
-#define KIB 1024ull
-#define MIB (1024 * KIB)
 #define PAGE 4096
 
 #define NVDC "/dev/nvdc0"
@@ -23,7 +20,6 @@
 
 /* main.c */
 
-u64 now_ns(void);
 /* The same series in every run. */
 u64 random_below(u64 bound);
 double median(double *values, size_t count);

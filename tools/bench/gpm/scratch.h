@@ -4,6 +4,7 @@
 #define GPM_BENCH_H
 
 #include "../../../examples/gpm/runner.h"
+#include "base/system.h"
 #include "bench/harness/table.h"
 
 #define MAX_RUNS 99
@@ -13,7 +14,6 @@ extern unsigned int runs;
 /* Sizes are divided by this, for a quick test of the tool. */
 extern unsigned int shrink;
 
-double now_ns(void);
 /* Sorts them. */
 double median(double *times);
 

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "base/option.h"
-#include "base/process.h"
 #include "scratch.h"
 
 static const char usage[] =
@@ -32,14 +31,6 @@ static const struct part {
 };
 
 unsigned int runs = 9, shrink = 1;
-
-double now_ns(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec * 1e9 + time.tv_nsec;
-}
 
 static int compare(const void *first, const void *second)
 {

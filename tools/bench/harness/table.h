@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Tables of results: printed as they come, and saved as JSON and as data for gnuplot. */
-#ifndef TOOLS_TABLE_H
-#define TOOLS_TABLE_H
+#ifndef BENCH_TABLE_H
+#define BENCH_TABLE_H
 
 #include <stddef.h>
 
@@ -17,4 +17,4 @@ void table_row(const double *values, const char *label, ...) __attribute__((form
 void table_mean(void);
 void table_end(void);
 
-#endif /* TOOLS_TABLE_H */
+#endif /* BENCH_TABLE_H */

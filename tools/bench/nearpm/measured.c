@@ -54,14 +54,14 @@ static double time_workload(const struct workload *workload, const struct store_
 /* The peer's time for an operation, then how many times faster each of ours is. */
 static void contest(const struct workload *workload, uint64_t operations, double *row)
 {
-	double times[COUNT_OF(contenders)][REPEATS];
+	double times[ARRAY_SIZE(contenders)][REPEATS];
 
 	for (int repeat = 0; repeat < REPEATS; repeat++)
-		for (size_t i = 0; i < COUNT_OF(contenders); i++)
+		for (size_t i = 0; i < ARRAY_SIZE(contenders); i++)
 			times[i][repeat] = time_workload(workload, contenders[i].store,
 							 contenders[i].device, operations);
 	row[0] = median(times[0]);
-	for (size_t i = 1; i < COUNT_OF(contenders); i++)
+	for (size_t i = 1; i < ARRAY_SIZE(contenders); i++)
 		row[i] = row[0] / median(times[i]);
 }
 
@@ -104,7 +104,7 @@ void measure_transactions(void)
 					      .prepare = allocate_working_set,
 					      .operate = overwrite_ranges,
 					      .verify = verify_last_ranges };
-	double row[COUNT_OF(contenders)];
+	double row[ARRAY_SIZE(contenders)];
 
 	table_begin("transactions", "measured", "Transactions: times faster than libpmemobj",
 		    contest_columns);
@@ -121,7 +121,7 @@ void measure_transactions(void)
 
 void measure_maps(void)
 {
-	double row[COUNT_OF(contenders)];
+	double row[ARRAY_SIZE(contenders)];
 
 	table_begin("maps", "measured", "Map inserts: times faster than libpmemobj",
 		    contest_columns);
@@ -193,7 +193,7 @@ void measure_translation(void)
 	static const unsigned int pool_counts[] = { 1, 32, 4096 };
 
 	table_begin("translation", "measured", "Translating ids of random pools: ns each", columns);
-	for (size_t i = 0; i < COUNT_OF(pool_counts); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(pool_counts); i++) {
 		unsigned int pools = pool_counts[i];
 
 		/* The peer's smallest pool has 8 MiB. */
@@ -258,10 +258,10 @@ void measure_workloads(void)
 		uint64_t operations =
 			scaled(workloads[i]->usual_operations / (i < NEARPM_WORKLOADS ? 10 : 1));
 
-		for (size_t s = 0; s < (i < NEARPM_WORKLOADS ? 3 : COUNT_OF(stores)); s++) {
-			double row[COUNT_OF(devices)];
+		for (size_t s = 0; s < (i < NEARPM_WORKLOADS ? 3 : ARRAY_SIZE(stores)); s++) {
+			double row[ARRAY_SIZE(devices)];
 
-			for (size_t d = 0; d < COUNT_OF(devices); d++)
+			for (size_t d = 0; d < ARRAY_SIZE(devices); d++)
 				row[d] = time_workload(workloads[i], stores[s], devices[d],
 						       operations) /
 					 1000;

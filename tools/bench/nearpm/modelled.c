@@ -2,8 +2,8 @@
 /* The modelled tables, with the papers' figures beside them. */
 #include <math.h>
 
-#include "hardware.h"
 #include "bench/harness/table.h"
+#include "hardware.h"
 
 #define MECHANISMS 3
 
@@ -147,10 +147,10 @@ void model_polb(void)
 
 	must(NearPM_init_device("cpu"));
 	table_begin("polb", "modelled", "A POLB of 32 entries: for each translation", columns);
-	for (size_t i = 0; i < COUNT_OF(paper); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(paper); i++) {
 		const struct workload *workload = workloads[NEARPM_WORKLOADS + i];
 
-		for (size_t p = 0; p < COUNT_OF(patterns); p++) {
+		for (size_t p = 0; p < ARRAY_SIZE(patterns); p++) {
 			double row[6] = { [1] = paper[i][p][0], [4] = paper[i][p][1] };
 
 			count_translations(workload, patterns[p], NEARPM_POLB_PIPELINED, row);

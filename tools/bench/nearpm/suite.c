@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "base/option.h"
-#include "base/process.h"
 #include "bench/harness/table.h"
 #include "bench/nearpm/workloads/workload.h"
 
@@ -81,20 +80,19 @@ static void parse_options(int argc, char **argv)
 	}
 }
 
-static void remove_folder(void)
+static void tidy_up(void)
 {
-	store_remove_files();
-	rmdir(settings.folder);
+	remove_folder(settings.folder);
 }
 
 static void make_folder(void)
 {
-	char *folder;
+	char *folder = text_of("%s/nearpm-bench.XXXXXX", settings.folder);
 
-	if (asprintf(&folder, "%s/nearpm-bench.XXXXXX", settings.folder) < 0 || !mkdtemp(folder))
+	if (!mkdtemp(folder))
 		err(2, "cannot make a folder in %s", settings.folder);
 	settings.folder = folder;
-	atexit(remove_folder);
+	atexit(tidy_up);
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
 }
 
@@ -112,7 +110,7 @@ static const struct store_ops *store_named(const char *name)
 							  &shadow_store, &pmemobj_store,
 							  &each_store,	 &random_store };
 
-	for (size_t i = 0; i < COUNT_OF(stores); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(stores); i++)
 		if (!strcasecmp(name, stores[i]->name))
 			return stores[i];
 	errx(2, "unknown store '%s'; see --help", name);
@@ -120,7 +118,7 @@ static const struct store_ops *store_named(const char *name)
 
 static const struct experiment *experiment_named(const char *name)
 {
-	for (size_t i = 0; i < COUNT_OF(experiments); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(experiments); i++)
 		if (!strcasecmp(name, experiments[i].name))
 			return &experiments[i];
 	errx(2, "unknown experiment '%s'; see --help", name);
@@ -205,7 +203,7 @@ int main(int argc, char **argv)
 	make_folder();
 	for (int i = optind; i < argc; i++)
 		experiment_named(argv[i])->run();
-	for (size_t i = 0; optind == argc && i < COUNT_OF(experiments); i++)
+	for (size_t i = 0; optind == argc && i < ARRAY_SIZE(experiments); i++)
 		experiments[i].run();
 	return EXIT_SUCCESS;
 }

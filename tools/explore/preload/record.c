@@ -20,8 +20,8 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-#include "trace.h"
 #include "record.h"
+#include "trace.h"
 
 #define MAX_MAPPINGS 256
 #define MAX_FRAMES 24

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* The checks of nvdcctl doctor. None changes anything. */
-#ifndef NVDCCTL_DOCTOR_H
-#define NVDCCTL_DOCTOR_H
+#ifndef NVDCCTL_CHECK_H
+#define NVDCCTL_CHECK_H
 
-#include "base/system.h"
+#include "machine/root.h"
 
 enum verdict {
 	VERDICT_OK,
@@ -21,17 +21,17 @@ struct finding {
 #define cannot_tell(...) ((struct finding){ VERDICT_UNKNOWN, text_of(__VA_ARGS__), NULL })
 #define problem(cure, ...) ((struct finding){ VERDICT_PROBLEM, text_of(__VA_ARGS__), cure })
 
-/* doctor_boot.c */
+/* boot.c */
 struct finding check_boot_line(void);
 struct finding check_loader(void);
 struct finding check_range(void);
 struct finding check_kernel_image(void);
 
-/* doctor_software.c */
+/* software.c */
 struct finding check_module(void);
 struct finding check_signature(void);
 struct finding check_fs_dax(void);
 struct finding check_mount(void);
 struct finding check_fio(void);
 
-#endif /* NVDCCTL_DOCTOR_H */
+#endif /* NVDCCTL_CHECK_H */

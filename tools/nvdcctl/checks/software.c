@@ -2,8 +2,8 @@
 /* Checks the module, the kernel, the mount and fio. */
 #include <unistd.h>
 
-#include "machine/device.h"
 #include "check.h"
+#include "machine/device.h"
 #include "machine/module.h"
 
 #define SECURE_BOOT "/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"

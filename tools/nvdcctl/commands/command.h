@@ -6,13 +6,9 @@
 #ifndef NVDCCTL_COMMAND_H
 #define NVDCCTL_COMMAND_H
 
-#include <err.h>
-#include <stdlib.h>
-
 #include "base/option.h"
-#include "model/base/shim.h"
+#include "base/system.h"
 
-#define EXIT_USAGE 2
 #define MAX_REPEATS 64
 
 struct words {

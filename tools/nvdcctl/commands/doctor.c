@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* nvdcctl doctor: runs each check, and says what it found. */
 #include "command.h"
-#include "nvdcctl/checks/check.h"
 #include "machine/module.h"
+#include "nvdcctl/checks/check.h"
 #include "report.h"
 
 static const struct {

@@ -7,8 +7,8 @@
 #include "machine/device.h"
 #include "machine/kernel_log.h"
 #include "machine/module.h"
+#include "machine/root.h"
 #include "report.h"
-#include "base/system.h"
 
 static const char *discards;
 

@@ -4,7 +4,6 @@
 
 #include "command.h"
 #include "machine/memory.h"
-#include "base/system.h"
 
 /* @places are from this program's folder, when it is installed or in the source. */
 static int become(const char *const *places, char **operands)

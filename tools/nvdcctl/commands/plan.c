@@ -4,9 +4,9 @@
 
 #include "command.h"
 #include "machine/grub.h"
+#include "machine/root.h"
 #include "model/base/command.h"
 #include "report.h"
-#include "base/system.h"
 
 /* Below it are the kernel, and the memory that 32-bit devices need. */
 #define LOWEST_START (4 * GIB)

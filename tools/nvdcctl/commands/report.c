@@ -21,11 +21,9 @@ static char size_mark;
 static json_object *new_text(const char *text)
 {
 	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL), before = uselocale(utf8);
-	char *valid = strdup(text);
+	char *valid = allocated(strdup(text));
 	json_object *value;
 
-	if (!valid)
-		err(1, "cannot report");
 	for (char *at = valid; *at;) {
 		wchar_t code;
 		ssize_t length = mbrtowc(&code, at, strlen(at), &(mbstate_t){ 0 });

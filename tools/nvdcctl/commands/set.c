@@ -4,8 +4,9 @@
 
 #include "command.h"
 #include "machine/device.h"
+#include "machine/root.h"
 #include "model/base/parse.h"
-#include "base/system.h"
+#include "status.h"
 
 struct change {
 	char *name;

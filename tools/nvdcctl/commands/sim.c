@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 /* nvdcctl sim: one simulation for each profile, policy and cache size. */
-#include "sim/simulator.h"
 #include "command.h"
-#include "model/cache/layout.h"
-#include "model/base/parse.h"
 #include "machine/profile.h"
+#include "model/base/parse.h"
+#include "model/cache/layout.h"
 #include "report.h"
+#include "sim/simulator.h"
 
 static const char *size_list, *policy_list, *capacity, *jobs, *host_ns, *timed, *media_only;
 static struct words profile_names;

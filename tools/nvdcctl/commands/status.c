@@ -2,8 +2,9 @@
 /* nvdcctl status: the device's settings and counters. */
 #include "command.h"
 #include "machine/device.h"
+#include "machine/root.h"
 #include "report.h"
-#include "base/system.h"
+#include "status.h"
 
 static const char *resets;
 

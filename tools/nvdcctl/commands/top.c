@@ -2,7 +2,6 @@
 /* nvdcctl top: a line of rates for each interval. */
 #include <math.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "command.h"
@@ -23,10 +22,7 @@ static const char *interval_ms, *count;
 
 static struct sample take_sample(void)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (struct sample){ .ns = 1e9 * now.tv_sec + now.tv_nsec,
+	return (struct sample){ .ns = now_ns(),
 #define X(name) .name = device_number("stats/" #name),
 				COUNTERS(X)
 #undef X

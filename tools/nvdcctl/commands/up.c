@@ -10,9 +10,10 @@
 #include "machine/filesystem.h"
 #include "machine/kernel_log.h"
 #include "machine/memory.h"
-#include "model/base/parse.h"
 #include "machine/module.h"
-#include "base/system.h"
+#include "machine/root.h"
+#include "model/base/parse.h"
+#include "status.h"
 
 #define DEFAULT_FOLDER "/var/lib/nvdc"
 #define DEFAULT_BACKING DEFAULT_FOLDER "/media.img"

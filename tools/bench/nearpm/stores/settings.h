@@ -3,15 +3,9 @@
 #ifndef BENCH_H
 #define BENCH_H
 
-#include <err.h>
 #include <nearpm.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
 
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#include "base/system.h"
 
 /* A workload has found its own result wrong. */
 #define expect(condition)        \
@@ -35,11 +29,7 @@ static inline int must(int result)
 
 static inline void *zeroed(size_t count, size_t size)
 {
-	void *memory = calloc(count + 1, size);
-
-	if (!memory)
-		errx(2, "out of memory");
-	return memory;
+	return allocated(calloc(count + 1, size));
 }
 
 static inline uint64_t scaled(uint64_t amount)
@@ -59,14 +49,6 @@ static inline uint64_t scramble(uint64_t value)
 static inline uint64_t draw(uint64_t number, unsigned int which, uint64_t bound)
 {
 	return scramble(scramble(settings.seed + 1) + number * 64 + which) % bound;
-}
-
-static inline double now_ns(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec * 1e9 + time.tv_nsec;
 }
 
 /* The experiments, each of which makes one or more tables. */

@@ -108,7 +108,7 @@ static uint64_t verify(const struct run *run, uint64_t done)
 		struct subscriber found = *AT(struct subscriber, row_of(run, i));
 
 		for (ref *forwarding = found.forwardings;
-		     forwarding < found.forwardings + COUNT_OF(found.forwardings); forwarding++) {
+		     forwarding < found.forwardings + ARRAY_SIZE(found.forwardings); forwarding++) {
 			objects += !!*forwarding;
 			*forwarding = *forwarding ? GET(struct forwarding, *forwarding, number) : 0;
 		}

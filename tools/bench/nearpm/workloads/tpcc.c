@@ -183,8 +183,8 @@ static void replay(const struct run *run, struct reference *reference, uint64_t 
 		sell(&reference->stock[order.lines[i].item], order.lines[i].quantity);
 }
 
-#define EXPECT_TABLE(type, table)                               \
-	for (size_t i = 0; i < COUNT_OF(reference->table); i++) \
+#define EXPECT_TABLE(type, table)                                 \
+	for (size_t i = 0; i < ARRAY_SIZE(reference->table); i++) \
 	expect(!memcmp(AT(type, ROW(type, table, i)), &reference->table[i], sizeof(type)))
 
 static uint64_t verify(const struct run *run, uint64_t done)

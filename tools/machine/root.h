@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: MIT */
+/* The machine's own files and programs, which --root lets a folder stand in for. */
+#ifndef MACHINE_ROOT_H
+#define MACHINE_ROOT_H
+
+#include "base/system.h"
+
+/* --root: a folder that stands for /, or NULL. */
+extern const char *system_root;
+
+/* An absolute path, under the root. */
+char *rooted(const char *path);
+/* The paths that match @pattern under the root, sorted, with NULL last. */
+char **rooted_matches(const char *pattern);
+const char *kernel_release(void);
+/* In PATH or the system's sbin folders, under the root; or NULL. */
+char *find_program(const char *name);
+
+void need_root(const char *command);
+/* Ends the tool if --root is not a folder. */
+void check_root(void);
+
+#endif /* MACHINE_ROOT_H */
