@@ -3,7 +3,6 @@
  * nearpm-explore: records a program's persists, builds the images that a power
  * cut could leave, and runs a checker on each. See docs/explorer.md.
  */
-#include <getopt.h>
 #include <unistd.h>
 
 #include "base/option.h"
@@ -16,23 +15,36 @@
 #define MAX_IMAGES 100000000
 #define LINES_SHOWN 8
 
-static const char usage[] =
-	"usage: nearpm-explore [OPTION]... --workload COMMAND --check COMMAND\n"
-	"       nearpm-explore --replay FOLDER --check COMMAND\n\n"
-	"Runs the workload once, then the checker on each state that a power cut could have left.\n"
-	"Commands are for sh, and keep their files in $NVDC_DIR. The checker gets what the workload\n"
-	"had printed on its standard input, and exits with 0 if all is well.\n\n"
-	"  --setup COMMAND   makes the files first, with no power cut\n"
-	"  --images N        how many states to check, at most (default 1000)\n"
-	"  --seed N          picks the states and the order of NearPM commands (default 1)\n"
-	"  --timeout SECONDS for each command (default 60)\n"
-	"  --replay FOLDER   check again the state that a failure left there\n\n"
-	"Exit status: 0 if every state passed, 1 if one failed, 2 if the test could not run.\n";
-
 static struct {
 	const char *setup, *workload, *check, *replay;
 	uint64_t images, seed, seconds;
 } options = { .images = 1000, .seed = 1, .seconds = 60 };
+
+static const struct flag flags[] = {
+	{ "workload", "COMMAND", .text = &options.workload },
+	{ "check", "COMMAND", .text = &options.check },
+	{ "setup", "COMMAND", "makes the files first, with no power cut", .text = &options.setup },
+	{ "images", "N", "how many states to check, at most (default 1000)",
+	  .number = &options.images, .most = MAX_IMAGES },
+	{ "seed", "N", "picks the states and the order of NearPM commands (default 1)",
+	  .number = &options.seed, .most = UINT32_MAX },
+	{ "timeout", "SECONDS", "for each command (default 60)", .number = &options.seconds,
+	  .most = 1000000 },
+	{ "replay", "FOLDER", "check again the state that a failure left there",
+	  .text = &options.replay },
+	{ .name = NULL },
+};
+
+static const struct usage usage = {
+	.head = "usage: nearpm-explore [OPTION]... --workload COMMAND --check COMMAND\n"
+		"       nearpm-explore --replay FOLDER --check COMMAND\n\n"
+		"Runs the workload once, then the checker on each state that a power cut could have left.\n"
+		"Commands are for sh, and keep their files in $NVDC_DIR. The checker gets what the workload\n"
+		"had printed on its standard input, and exits with 0 if all is well.\n\n",
+	.tail = "Exit status: 0 if every state passed, 1 if one failed, 2 if the test could not run.\n",
+	.width = 17,
+	.flags = flags,
+};
 
 static struct {
 	char *root, *live, *seen, *trace, *output, *image, *input, *said;
@@ -40,55 +52,6 @@ static struct {
 } paths;
 
 static struct memory memory;
-
-static void parse_options(int argc, char **argv)
-{
-	static const struct option known[] = {
-		{ "setup", required_argument, NULL, 'u' },
-		{ "workload", required_argument, NULL, 'w' },
-		{ "check", required_argument, NULL, 'c' },
-		{ "replay", required_argument, NULL, 'r' },
-		{ "images", required_argument, NULL, 'i' },
-		{ "seed", required_argument, NULL, 's' },
-		{ "timeout", required_argument, NULL, 't' },
-		{ "help", no_argument, NULL, 'h' },
-		{ 0 },
-	};
-	int option;
-
-	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
-		switch (option) {
-		case 'u':
-			options.setup = optarg;
-			break;
-		case 'w':
-			options.workload = optarg;
-			break;
-		case 'c':
-			options.check = optarg;
-			break;
-		case 'r':
-			options.replay = optarg;
-			break;
-		case 'i':
-			options.images = option_number("images", optarg, 1, MAX_IMAGES);
-			break;
-		case 's':
-			options.seed = option_number("seed", optarg, 1, UINT32_MAX);
-			break;
-		case 't':
-			options.seconds = option_number("timeout", optarg, 1, 1000000);
-			break;
-		case 'h':
-			fputs(usage, stdout);
-			exit(EXIT_SUCCESS);
-		default:
-			die("see --help");
-		}
-	}
-	if (optind < argc || !options.check || !options.workload == !options.replay)
-		die("give --check, and either --workload or --replay; see --help");
-}
 
 static void tidy_up(void)
 {
@@ -341,7 +304,9 @@ static int replay(void)
 int main(int argc, char **argv)
 {
 	process_start(EXIT_CANNOT_RUN);
-	parse_options(argc, argv);
+	if (*options_read(&usage, argc, argv) || !options.check ||
+	    !options.workload == !options.replay)
+		die("give --check, and either --workload or --replay; see --help");
 	make_folder();
 	setenv("PMEM_IS_PMEM_FORCE", "1", 0);
 	/* The module's units store where the recorder cannot follow, so stand-ins do their work. */

@@ -5,21 +5,16 @@
 #include "nvdcctl/commands/command.h"
 #include "nvdcctl/commands/report.h"
 
-#define MAX_FLAGS 20
-
 static const struct command *const commands[] = {
 	&plan_command,	 &doctor_command, &up_command,	    &down_command,
 	&status_command, &top_command,	  &set_command,	    &profiles_command,
 	&sim_command,	 &pool_command,	  &explore_command, &crash_test_command,
 };
 
-static const char *wants_help, *wants_json;
-
-static const struct flag common_flags[] = {
-	{ "json", NULL, "print the result as JSON, with sizes in bytes", .text = &wants_json },
-	{ "help", NULL, "show this text", .text = &wants_help },
-	{ .name = NULL },
-};
+static const char *wants_json;
+static const struct flag json_flag = { "json", NULL,
+				       "print the result as JSON, with sizes in bytes",
+				       .text = &wants_json };
 
 static void show_overview(FILE *to)
 {
@@ -34,70 +29,58 @@ static void show_overview(FILE *to)
 	      to);
 }
 
-static void show_help(const struct command *command, const struct flag *const *flags)
+static void show_help(const struct command *command, const struct flag *flags)
 {
-	printf("usage: nvdcctl %s [OPTION]... %s\n\n%c%s.\n\n", command->name,
-	       command->operands ?: "", toupper(*command->summary), command->summary + 1);
-	for (; *flags; flags++) {
-		char head[64];
+	const char *head =
+		text_of("usage: nvdcctl %s [OPTION]... %s\n\n%c%s.\n\n", command->name,
+			command->operands ?: "", toupper(*command->summary), command->summary + 1);
 
-		snprintf(head, sizeof(head), "--%s %s", (*flags)->name, (*flags)->value ?: "");
-		printf("  %-22s %s\n", head, (*flags)->help);
-	}
-	printf("\n%s", command->details);
+	usage_show(&(struct usage){ head, command->details, 22, flags }, stdout);
 }
 
 static void take(const struct flag *flag, const char *value)
 {
 	if (flag->value && !*value)
 		errx(EXIT_USAGE, "--%s needs a value", flag->name);
-	if (flag->words && flag->words->count == MAX_REPEATS)
-		errx(EXIT_USAGE, "--%s can be given at most %d times", flag->name, MAX_REPEATS);
-	if (!flag->words && *flag->text && flag->value)
+	if (flag->value && flag->text && *flag->text)
 		errx(EXIT_USAGE, "--%s is given twice", flag->name);
-
-	if (flag->words)
-		flag->words->items[flag->words->count++] = value;
-	else
-		*flag->text = value;
+	flag_take(flag, value);
 }
 
 static int run(const struct command *command, int argc, char **argv)
 {
-	const struct flag *const lists[] = { command->flags, common_flags };
-	const struct flag *flags[MAX_FLAGS + 1] = { NULL };
-	struct option options[MAX_FLAGS + 1] = { 0 };
-	int count = 0, index, found;
+	const char *advice = text_of("see nvdcctl %s --help", command->name);
+	struct flag flags[MAX_FLAGS + 1] = { 0 }, *end = flags;
+	const struct flag *flag;
+	bool wants_help = false;
 
-	for (size_t i = 0; i < ARRAY_SIZE(lists); i++) {
-		for (const struct flag *flag = lists[i]; flag && flag->name; flag++) {
-			/* With equal values, getopt would take an ambiguous prefix for its first match. */
-			options[count] = (struct option){ flag->name, flag->value != NULL, NULL,
-							  256 + count };
-			flags[count++] = flag;
-		}
-	}
-	while ((found = getopt_long(argc, argv, "h", options, &index)) != -1) {
-		if (found == '?')
-			errx(EXIT_USAGE, "see nvdcctl %s --help", command->name);
-		take(flags[found == 'h' ? count - 1 : index], optarg ?: "");
+	for (flag = command->flags; flag && flag->name; flag++)
+		*end++ = *flag;
+	*end++ = json_flag;
+	while ((flag = flag_next(flags, argc, argv, advice))) {
+		if (flag == &help_flag)
+			wants_help = true;
+		else
+			take(flag, optarg ?: "");
 	}
 
 	if (wants_help) {
+		*end = help_flag;
 		show_help(command, flags);
 		return 0;
 	}
 	if (argc - optind < command->least_operands || argc - optind > command->most_operands)
-		errx(EXIT_USAGE, "%s takes %s; see nvdcctl %s --help", command->name,
-		     command->operands ?: "options only", command->name);
+		errx(EXIT_USAGE, "%s takes %s; %s", command->name,
+		     command->operands ?: "options only", advice);
 	report_is_json = wants_json;
 	return command->run(argv + optind);
 }
 
-static int dispatch(int argc, char **argv)
+int main(int argc, char **argv)
 {
 	const char *name = argv[1];
 
+	process_start(1);
 	if (!name) {
 		show_overview(stderr);
 		return EXIT_USAGE;
@@ -116,10 +99,4 @@ static int dispatch(int argc, char **argv)
 			return commands[i]->details ? run(commands[i], argc - 1, argv + 1) :
 						      commands[i]->run(argv + 2);
 	errx(EXIT_USAGE, "'%s' is not a command; see nvdcctl --help", name);
-}
-
-int main(int argc, char **argv)
-{
-	process_start(1);
-	return dispatch(argc, argv);
 }

@@ -9,21 +9,6 @@
 #include "base/option.h"
 #include "base/system.h"
 
-#define MAX_REPEATS 64
-
-struct words {
-	const char *items[MAX_REPEATS];
-	unsigned int count;
-};
-
-struct flag {
-	const char *name;
-	const char *value; /* its name in the help, or NULL for a switch */
-	const char *help;
-	const char **text; /* gets the value, or "" for a switch */
-	struct words *words; /* in place of text, if the option may be repeated */
-};
-
 struct command {
 	const char *name;
 	const char *operands;
