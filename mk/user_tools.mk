@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: MIT
 # The tools, and sanitized copies of them for the tests.
 
-TOOLS := $(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nvdc-bench nearpm-bench gpm-bench)
+TOOLS := $(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nvdc-bench)
+BENCH_LINKS := $(addprefix $(BUILD)/bin/,nearpm-bench gpm-bench)
 SANITIZED_TOOLS := $(addprefix $(BUILD)/tests/,nvdcctl nearpm-bench)
 SANITIZED_ARCHIVE := $(BUILD)/obj-sanitized/tools.a
 
-all: $(TOOLS)
+all: $(TOOLS) $(BENCH_LINKS)
 native-suites: $(SANITIZED_TOOLS)
 
 $(TOOLS): $(TOOL_ARCHIVE) $(LIBNEARPM)
@@ -32,12 +33,14 @@ $(BUILD)/bin/nvdcctl: $(call objects,$(NVDCCTL_SOURCES))
 $(BUILD)/tests/nvdcctl: $(call sanitized_objects,$(NVDCCTL_SOURCES))
 $(BUILD)/bin/nvdcctl $(BUILD)/tests/nvdcctl: LDLIBS += -ljson-c -lkmod -lblkid
 
-bench_sources = $(call files_below,tools/bench/harness/ tools/bench/$(1)/,*.c)
+BENCH_SOURCES := $(call files_below,tools/bench/,*.c) examples/gpm/kvs_store.c
 
-$(BUILD)/bin/nvdc-bench: $(call objects,$(call bench_sources,device))
-$(BUILD)/bin/nvdc-bench: LDLIBS += -ljson-c
-$(BUILD)/bin/gpm-bench: $(call objects,$(call bench_sources,gpm) examples/gpm/kvs_store.c) $(GPM_RUNNER)
-$(BUILD)/bin/gpm-bench: LDLIBS += $(OPENCL)
-$(BUILD)/bin/nearpm-bench: $(call objects,$(call bench_sources,nearpm))
-$(BUILD)/tests/nearpm-bench: $(call sanitized_objects,$(call bench_sources,nearpm))
-$(BUILD)/bin/nearpm-bench $(BUILD)/tests/nearpm-bench: LDLIBS += -lpmemobj
+$(BUILD)/bin/nvdc-bench: $(call objects,$(BENCH_SOURCES)) $(GPM_RUNNER)
+$(BUILD)/bin/nvdc-bench: LDLIBS += $(OPENCL)
+$(BUILD)/tests/nearpm-bench: \
+	$(call sanitized_objects,$(BENCH_SOURCES) examples/gpm/runner.c examples/gpm/no_opencl.c)
+$(BUILD)/bin/nvdc-bench $(BUILD)/tests/nearpm-bench: LDLIBS += -ljson-c -lpmemobj
+
+# It chooses its suite by its name.
+$(BENCH_LINKS): $(BUILD)/bin/nvdc-bench
+	$(Q)ln -sf $(<F) $@

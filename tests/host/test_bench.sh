@@ -33,6 +33,12 @@ test_lost_output_is_an_error() {
 	done
 }
 
+test_subcommands_are_the_named_programs() {
+	assert_eq "$(nvdc-bench nearpm --help)" "$(nearpm-bench --help)" nearpm
+	assert_eq "$(nvdc-bench gpm --quick --host bytes)" "$(gpm-bench --quick --host bytes)" gpm
+	assert_eq "$(nvdc-bench device pram)" "$(nvdc-bench pram)" device
+}
+
 test_closed_output_stays_out_of_the_results() {
 	! gpm-bench --quick --host --out . bytes >&- || fail "it did not notice"
 	assert_eq "$(cat ./*.json | head -c 9)" '{"title":' "the start of the results"

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* How closely the live device follows its model, and the simulator the live device. */
-#include "vm.h"
+#include "loop.h"
+#include "parts.h"
+#include "sim/simulator.h"
 
 #define CACHE (2 * MIB)
 #define SPAN (16 * MIB)
@@ -27,7 +29,7 @@ static void time_profile(const char *profile, enum way way)
 	struct loop loop;
 
 	load(CACHE, "lrc");
-	loop_open(&loop, way, NVDC, SPAN);
+	loop_open(&loop, way, DEVICE, SPAN);
 	loop_run(&loop, CACHE / PAGE);
 	set_profile(profile);
 	ns = loop_run(&loop, ACCESSES);
@@ -60,7 +62,7 @@ static double replay(const struct trace *trace)
 	struct loop loop;
 	u64 ns;
 
-	loop_open(&loop, WAY_RAW_READ, NVDC, PAGE);
+	loop_open(&loop, WAY_RAW_READ, DEVICE, PAGE);
 	ns = now_ns();
 	for (size_t i = 0; i < trace->length; i++)
 		loop_access(&loop, trace->steps[i].page, trace->steps[i].action == TRACE_WRITE);
@@ -76,7 +78,7 @@ static u64 time_a_hit(void)
 	double ns;
 
 	load(CACHE, "lrc");
-	loop_open(&loop, WAY_RAW_READ, NVDC, CACHE / 2);
+	loop_open(&loop, WAY_RAW_READ, DEVICE, CACHE / 2);
 	loop_run(&loop, loop.pages);
 	ns = loop_run(&loop, ACCESSES);
 	loop_close(&loop);
@@ -87,7 +89,7 @@ static u64 time_a_hit(void)
 static void compare(const struct trace *trace, const char *profile, const char *policy, u64 host_ns)
 {
 	struct nvdc_complaint why = { 0 };
-	const struct sim_setup setup = { .timing = timing_of(profile),
+	const struct sim_setup setup = { .timing = profile_load(profile).timing,
 					 .policy = nvdc_policy_find(policy, &why),
 					 .slots = CACHE / PAGE,
 					 .pages = 1024 * MIB / PAGE,

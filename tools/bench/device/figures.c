@@ -5,6 +5,7 @@
 #include <json-c/json.h>
 #include <unistd.h>
 
+#include "parts.h"
 #include "vm.h"
 
 #define CACHE (8 * MIB)
@@ -15,7 +16,6 @@
 #define ENGINE "--ioengine=libpmem --direct=1 --sync=1 --time_based"
 #define RESULTS "/tmp/fio.json"
 #define SLICES 8
-#define NONE NAN
 
 static const unsigned int thread_counts[] = { 1, 2, 4, 8, 16 };
 static const unsigned int block_sizes[] = { 128, 256, 1024, 4096, 16384, 65536 };
@@ -91,7 +91,7 @@ static double cached_speed(bool writes, unsigned int threads, unsigned int block
 /* Enough for half as many misses again as the cache has slots. */
 static unsigned int ms_to_turn_over(const char *profile)
 {
-	const struct nvdc_timing timing = timing_of(profile);
+	const struct nvdc_timing timing = profile_load(profile).timing;
 	const u64 windows = timing.writeback_clean ? 9 : 3, host_ns = is_icount() ? 15000 : 150000;
 
 	return 1.5 * CACHE / PAGE * (windows * timing.trefi_ns * timing.time_scale + host_ns) / 1e6;
@@ -208,15 +208,15 @@ static void figure_9(const struct speeds *pmem, const struct speeds *cached,
 {
 	static const double paper[2][ARRAY_SIZE(thread_counts)][3] = {
 		{ { 2606, 1835, 57.3 },
-		  { NONE, NONE, NONE },
-		  { NONE, NONE, 99.7 },
-		  { 8694, 4341, NONE },
-		  { NONE, NONE, NONE } },
+		  { NAN, NAN, NAN },
+		  { NAN, NAN, 99.7 },
+		  { 8694, 4341, NAN },
+		  { NAN, NAN, NAN } },
 		{ { 2360, 1796, 58.3 },
-		  { NONE, NONE, NONE },
-		  { NONE, NONE, NONE },
-		  { NONE, NONE, NONE },
-		  { NONE, 4615, NONE } },
+		  { NAN, NAN, NAN },
+		  { NAN, NAN, NAN },
+		  { NAN, NAN, NAN },
+		  { NAN, 4615, NAN } },
 	};
 
 	begin_measured("figure-9", "Figure 9: random 4 KiB by threads, MB/s",
@@ -236,17 +236,17 @@ static void figure_10(const struct speeds *pmem, const struct speeds *cached)
 	/* At 128 bytes it gives 2147 KIOPS, and 1.15 times the baseline. */
 	static const double paper[2][ARRAY_SIZE(block_sizes)][2] = {
 		{ { 239, 275 },
-		  { NONE, NONE },
-		  { NONE, NONE },
+		  { NAN, NAN },
+		  { NAN, NAN },
 		  { 2606, 1835 },
-		  { NONE, NONE },
-		  { NONE, 3050 } },
-		{ { NONE, NONE },
-		  { NONE, NONE },
-		  { NONE, NONE },
+		  { NAN, NAN },
+		  { NAN, 3050 } },
+		{ { NAN, NAN },
+		  { NAN, NAN },
+		  { NAN, NAN },
 		  { 2360, 1796 },
-		  { NONE, NONE },
-		  { NONE, NONE } },
+		  { NAN, NAN },
+		  { NAN, NAN } },
 	};
 
 	begin_measured("figure-10", "Figure 10: cached random access by size, MB/s",
@@ -275,13 +275,13 @@ static void figure_12(const struct speeds *pmem)
 	for (size_t i = 0; i < ARRAY_SIZE(delays_ns); i++) {
 		plain[i] = uncached_speed(refreshing_every(delays_ns[i]), false, 1);
 		scaled[i] =
-			delays_ns[i] ? scaled_speed(refreshing_every(delays_ns[i]), false) : NONE;
+			delays_ns[i] ? scaled_speed(refreshing_every(delays_ns[i]), false) : NAN;
 	}
 	begin_measured("figure-12", "Figure 12: uncached reads by the time between windows, MB/s",
 		       COLUMNS("pmem0", "uncached", "rescaled", "modelled limit", "paper"));
 	for (size_t i = 0; i < ARRAY_SIZE(delays_ns); i++)
 		table_row(VALUES(pmem->by_threads[0][0], plain[i], scaled[i],
-				 delays_ns[i] ? 1e3 * PAGE / (3 * delays_ns[i]) : NONE, paper[i]),
+				 delays_ns[i] ? 1e3 * PAGE / (3 * delays_ns[i]) : NAN, paper[i]),
 			  "%.2f us", delays_ns[i] / 1e3);
 	table_end();
 }
@@ -310,7 +310,7 @@ static void figure_13(const struct speeds *pmem)
 /* What mkfs and mount left in the cache is cleaned first, so that it is as good as free slots. */
 static void time_copy_on_nvdc(struct speeds *speeds)
 {
-	make_file(NVDC, PAGE);
+	make_file(DEVICE, PAGE);
 	set_profile("none,dirty_percent=0");
 	while (stat_of("dirty_slots"))
 		usleep(10000);
@@ -334,7 +334,7 @@ void bench_figures(void)
 
 	load(CACHE, "lrc");
 	time_copy_on_nvdc(&cached);
-	make_file(NVDC, CACHED);
+	make_file(DEVICE, CACHED);
 	set_profile("poc");
 	time_cached(&cached);
 	time_uncached(&uncached, &scaled);

@@ -5,7 +5,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "vm.h"
+#include "bench/harness/statistics.h"
+#include "loop.h"
 
 const char *const way_names[WAYS] = {
 	[WAY_PREAD] = "pread",	      [WAY_PWRITE] = "pwrite",	   [WAY_LOAD] = "mapped read",

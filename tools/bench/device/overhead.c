@@ -2,7 +2,8 @@
 /* What the driver itself costs, with no modelled delay. */
 #include <sys/mman.h>
 
-#include "vm.h"
+#include "loop.h"
+#include "parts.h"
 
 #define CACHE (8 * MIB)
 #define RUNS 7
@@ -11,7 +12,7 @@
 /* The median of some runs, after a pass over every page. */
 static double ns_for(enum way way, const char *device, u64 size, bool misses)
 {
-	const bool counts = !strcmp(device, NVDC);
+	const bool counts = !strcmp(device, DEVICE);
 	double runs[RUNS];
 	struct loop loop;
 
@@ -43,7 +44,7 @@ static void time_each_way(const char *device, u64 size, bool misses, double ns[W
 static void time_nvdc(u64 cache_size, const char *policy, bool misses, double ns[WAYS])
 {
 	load(cache_size, policy);
-	time_each_way(NVDC, misses ? 2 * cache_size : cache_size / 2, misses, ns);
+	time_each_way(DEVICE, misses ? 2 * cache_size : cache_size / 2, misses, ns);
 	unload();
 }
 

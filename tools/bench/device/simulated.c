@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: MIT
 /* What needs no VM: the simulator's own speed, and the PRAM schedulers of the DRAM-less paper. */
-#include "vm.h"
+#include "base/system.h"
+#include "machine/profile.h"
+#include "parts.h"
+#include "sim/simulator.h"
 
 #define SPEED_STEPS 4000000
-#define SPEED_PAGES (1024 * MIB / PAGE)
+#define SPEED_PAGES (1024 * MIB / NVDC_PAGE_SIZE)
 #define RUNS 3
 
 #define AGENTS 7
@@ -31,7 +34,7 @@ static double millions_a_second(const struct sim_setup *setup, const struct trac
 
 static void time_policies(const char *profile, const struct trace *trace, const char *iolog)
 {
-	struct sim_setup setup = { .timing = timing_of(profile),
+	struct sim_setup setup = { .timing = profile_load(profile).timing,
 				   .slots = SPEED_PAGES / 8,
 				   .pages = SPEED_PAGES,
 				   .jobs = 1 };
@@ -55,7 +58,7 @@ static void time_with_parsing(const struct trace *trace)
 	for (size_t i = 0; i < trace->length; i++)
 		fprintf(file, "%zu file %s %ju 4096\n", i,
 			trace->steps[i].action == TRACE_READ ? "read" : "write",
-			(uintmax_t)trace->steps[i].page * PAGE);
+			(uintmax_t)trace->steps[i].page * NVDC_PAGE_SIZE);
 	if (fflush(file))
 		err(1, "cannot write an iolog");
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fileno(file));
@@ -84,7 +87,7 @@ void bench_simulator(void)
 
 static double pram_ns(const struct trace *trace, bool interleaves, bool erases_ahead)
 {
-	struct sim_setup setup = { .timing = timing_of("pram,media_fill_percent=100"),
+	struct sim_setup setup = { .timing = profile_load("pram,media_fill_percent=100").timing,
 				   .pages = trace->pages,
 				   .jobs = AGENTS };
 	struct sim_result result;

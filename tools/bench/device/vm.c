@@ -1,34 +1,33 @@
 // SPDX-License-Identifier: MIT
-/* Sets up the devices of the VM, and reads the module's counters. */
+/* See vm.h. */
 #include <inttypes.h>
 #include <stdarg.h>
 #include <unistd.h>
 
+#include "bench/harness/table.h"
+#include "model/base/histogram.h"
 #include "vm.h"
-
-#define SYSFS "/sys/block/nvdc0/nvdc/"
 
 bool is_icount(void)
 {
 	return !strcmp(getenv("NVDC_ACCEL") ?: "", "icount");
 }
 
-void machine_check(void)
+void vm_check(void)
 {
 	if (access("/run/nvdc-vm", F_OK) || !getenv("NVDC_ACCEL"))
-		errx(2, "this overwrites " NVDC " and " PMEM
+		errx(2, "this overwrites " DEVICE " and " PMEM
 			", so it runs only in the VM; see --help");
-	if (!access(SYSFS, F_OK))
+	if (!access(DEVICE_SYSFS, F_OK))
 		errx(2, "this loads the module itself; start the VM with --no-load");
 }
 
 void begin_measured(const char *name, const char *title, const char *const *columns)
 {
-	char full_name[64], basis[64];
+	const char *mode = getenv("NVDC_ACCEL");
 
-	snprintf(full_name, sizeof(full_name), "nvdc-%s-%s", name, getenv("NVDC_ACCEL"));
-	snprintf(basis, sizeof(basis), "measured, %s", getenv("NVDC_ACCEL"));
-	table_begin(full_name, basis, title, columns);
+	table_begin(text_of("nvdc-%s-%s", name, mode), text_of("measured, %s", mode), title,
+		    columns);
 }
 
 void shell(const char *format, ...)
@@ -48,7 +47,7 @@ void load(u64 cache_size, const char *policy)
 {
 	/* The discard drops the pages that the search for partitions read. */
 	shell("insmod \"$NVDC_KO\" memmap_start=$NVDC_MEMMAP_START memmap_size=$NVDC_MEMMAP_SIZE "
-	      "profile=none capacity=1G cache_size=%" PRIu64 " policy=%s && blkdiscard " NVDC,
+	      "profile=none capacity=1G cache_size=%" PRIu64 " policy=%s && blkdiscard " DEVICE,
 	      cache_size, policy);
 }
 
@@ -72,50 +71,25 @@ void unmount(void)
 	shell("umount /mnt/bench");
 }
 
-static FILE *open_sysfs(const char *folder, const char *name, const char *mode)
-{
-	char path[128];
-	FILE *file;
-
-	snprintf(path, sizeof(path), SYSFS "%s%s", folder, name);
-	file = fopen(path, mode);
-	if (!file)
-		err(1, "%s", path);
-	return file;
-}
-
-static void write_sysfs(const char *name, const char *text)
-{
-	FILE *file = open_sysfs("", name, "w");
-
-	fputs(text, file);
-	if (ferror(file) || fclose(file))
-		err(1, "%s=%s", name, text);
-}
-
 void set_profile(const char *profile)
 {
-	write_sysfs("profile", profile);
-	write_sysfs("stats/reset", "1");
+	device_write("profile", profile);
+	device_write("stats/reset", "1");
 }
 
 u64 stat_of(const char *name)
 {
-	FILE *file = open_sysfs("stats/", name, "r");
-	u64 value;
-
-	if (fscanf(file, "%" SCNu64, &value) != 1)
-		errx(1, "cannot read stats/%s", name);
-	fclose(file);
-	return value;
+	return device_number(text_of("stats/%s", name));
 }
 
 double histogram_p99(const char *name)
 {
-	FILE *file = open_sysfs("histograms/", name, "r");
+	FILE *file = fopen(text_of(DEVICE_SYSFS "/histograms/%s", name), "r");
 	u64 counts[NVDC_BUCKETS] = { 0 }, least, count, total = 0, above = 0;
 	unsigned int bucket = NVDC_BUCKETS - 1;
 
+	if (!file)
+		err(1, "histograms/%s", name);
 	while (fscanf(file, "%" SCNu64 " %" SCNu64, &least, &count) == 2)
 		total += counts[nvdc_bucket_of(least)] = count;
 	fclose(file);

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "../../../examples/gpm/kvs_store.h"
-#include "scratch.h"
+#include "parts.h"
 
 #define CACHE_LINE 64
 #define UPDATES 8
@@ -64,14 +64,12 @@ static double bytes_flushed(uint32_t table_bytes_for_an_update)
 static void bytes_table(const char *name, const char *basis, const char *title,
 			double (*bytes_of_batch)(uint32_t table_bytes_for_an_update))
 {
-	static const char *const columns[] = { "B for an update", "times fewer", NULL };
-
-	table_begin(name, basis, title, columns);
+	table_begin(name, basis, title, COLUMNS("B for an update", "times fewer"));
 	/* The middle one is the paper's: 2 million updates to 4.1 GB. */
 	for (uint32_t share = 512; share <= 8192; share *= 4) {
 		double bytes = bytes_of_batch(share) / grid_threads() / UPDATES;
 
-		table_row((double[]){ bytes, share / bytes }, "an update in %u B", share);
+		table_row(VALUES(bytes, share / bytes), "an update in %u B", share);
 	}
 	table_end();
 }

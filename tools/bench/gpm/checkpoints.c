@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: MIT
 /* The bandwidth of a checkpoint, against pmem_memcpy_persist() of the same bytes. */
 #include <libpmem.h>
-#include <string.h>
 #include <sys/mman.h>
 
-#include "scratch.h"
+#include "parts.h"
 
 /* Enough for a group to time both of its ways, and choose. */
 #define WARM_UP_ROUNDS 8
@@ -82,10 +81,10 @@ static void checkpoint_row(size_t size)
 			times[way][run] = time_copies(&contest, way);
 
 	check_restores(&contest);
-	peer = median(times[PEER]);
-	table_row((double[]){ size / peer, peer / median(times[GPMCP_OFFLOAD_AUTO]),
-			      peer / median(times[GPMCP_OFFLOAD_NEVER]),
-			      peer / median(times[GPMCP_OFFLOAD_ALWAYS]) },
+	peer = median(times[PEER], runs);
+	table_row(VALUES(size / peer, peer / median(times[GPMCP_OFFLOAD_AUTO], runs),
+			 peer / median(times[GPMCP_OFFLOAD_NEVER], runs),
+			 peer / median(times[GPMCP_OFFLOAD_ALWAYS], runs)),
 		  "%zu KiB", size >> 10);
 	must(gpm_unmap(contest.peer_copies, both));
 	must(gpmcp_close(contest.cp));
@@ -94,10 +93,9 @@ static void checkpoint_row(size_t size)
 
 void bench_checkpoints(void)
 {
-	static const char *const columns[] = { "its GB/s", "auto", "never", "always", NULL };
-
 	table_begin("gpm-checkpoints", "measured",
-		    "Checkpoint bandwidth over that of pmem_memcpy_persist, by offload", columns);
+		    "Checkpoint bandwidth over that of pmem_memcpy_persist, by offload",
+		    COLUMNS("its GB/s", "auto", "never", "always"));
 	for (size_t size = 256 << 10; size <= 128 << 20; size *= 8)
 		checkpoint_row(size / shrink);
 	table_end();

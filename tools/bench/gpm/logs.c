@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: MIT
 /* HCL against the conventional log: by itself, and under the key-value store. */
-#include <math.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "../../../examples/gpm/kvs_store.h"
-#include "scratch.h"
+#include "parts.h"
 #include "kernels.h"
 
 KERNEL_SOURCE("tools/bench/gpm/kernels.h");
@@ -74,7 +72,7 @@ static void log_row(uint32_t threads, uint32_t size)
 		for (int way = 0; way < WAYS; way++)
 			times[way][run] = time_inserts(way, &jobs[way]);
 	for (int way = 0; way < WAYS; way++) {
-		row[way] = median(times[way]);
+		row[way] = median(times[way], runs);
 		must(gpmlog_close(jobs[way].log));
 	}
 	row[WAYS] = fmin(row[CONV_SHARED], row[CONV_OWN]) / row[HCL_BLOCK];
@@ -84,16 +82,12 @@ static void log_row(uint32_t threads, uint32_t size)
 
 void bench_logs(void)
 {
-	static const char *const columns[] = {
-		"conv shared", "conv own",   "HCL block", "HCL alone",
-		"block gain",  "alone gain", NULL,
-	};
-
 	table_begin("gpm-logs", "measured",
 		    options.opencl ?
 			    "OpenCL: ns for an insert, and the gain over the faster conv" :
 			    "Host threads: ns for an insert, and the gain over the faster conv",
-		    columns);
+		    COLUMNS("conv shared", "conv own", "HCL block", "HCL alone", "block gain",
+			    "alone gain"));
 	for (uint32_t threads = 4096; threads <= 65536; threads *= 16)
 		for (uint32_t size = 4; size <= 4 * BENCH_MAX_WORDS; size *= 4)
 			log_row(threads, size);
@@ -128,7 +122,7 @@ static void kvs_row(uint32_t threads, uint32_t sets)
 	for (int way = HCL_BLOCK; way >= 0; way--) {
 		if (memcmp(stores[way].table, stores[0].table, stores[0].table_bytes))
 			errx(1, "the stores differ");
-		row[way] = median(times[way]);
+		row[way] = median(times[way], runs);
 		kvs_close(&stores[way]);
 	}
 	row[HCL_ALONE] = fmin(row[CONV_SHARED], row[CONV_OWN]) / row[HCL_BLOCK];
@@ -137,13 +131,10 @@ static void kvs_row(uint32_t threads, uint32_t sets)
 
 void bench_kvs(void)
 {
-	static const char *const columns[] = { "conv shared", "conv own", "HCL block", "gain",
-					       NULL };
-
 	table_begin("gpm-kvs", "measured",
 		    options.opencl ? "OpenCL: ns for an update of the key-value store" :
 				     "Host threads: ns for an update of the key-value store",
-		    columns);
+		    COLUMNS("conv shared", "conv own", "HCL block", "gain"));
 	kvs_row(16384, 4);
 	kvs_row(16384, 128);
 	table_end();

@@ -2,7 +2,6 @@
 /* See table.h. */
 #include <err.h>
 #include <limits.h>
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>

@@ -3,7 +3,11 @@
 #ifndef BENCH_TABLE_H
 #define BENCH_TABLE_H
 
+#include <math.h>
 #include <stddef.h>
+
+#define COLUMNS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+#define VALUES(...) ((const double[]){ __VA_ARGS__ })
 
 /* NULL saves nothing. */
 extern const char *table_folder;

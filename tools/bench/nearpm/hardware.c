@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Traces a workload by standing between it and its store, and replays the trace. */
+/* Traces a workload by standing between it and its store, and replays that history. */
 #include <math.h>
 
 #include "hardware.h"
@@ -64,7 +64,7 @@ struct step {
 	struct range *copies;
 };
 
-struct trace {
+struct history {
 	bool by_pages;
 	bool shadow;
 	uint64_t step_count;
@@ -74,7 +74,7 @@ struct trace {
 /* The tracer's state. A flush evicts its line, as on the prototype's CPU. */
 static struct {
 	const struct store_ops *inner;
-	struct trace *trace;
+	struct history *history;
 	struct step step;
 	struct range copies[MAX_RANGES], fresh[MAX_RANGES], changed[MAX_RANGES];
 	unsigned int fresh_count, changed_count;
@@ -128,7 +128,7 @@ static void *traced_edit(ref place, size_t size)
 
 	traced_peek(place, size);
 	note(tracer.changed, &tracer.changed_count, range);
-	if (tracer.trace->by_pages)
+	if (tracer.history->by_pages)
 		range = (struct range){ place - place % PAGE, PAGE };
 	if (!covers(tracer.fresh, tracer.fresh_count, range))
 		note(tracer.copies, &tracer.step.copy_count, range);
@@ -140,7 +140,7 @@ static ref traced_alloc(size_t size, uint64_t key)
 {
 	ref object = tracer.inner->alloc(size, key);
 
-	if (!tracer.trace->by_pages) {
+	if (!tracer.history->by_pages) {
 		note(tracer.copies, &tracer.step.copy_count, (struct range){ object, 1 });
 		note(tracer.fresh, &tracer.fresh_count, (struct range){ object, size });
 		tracer.step.changed_lines++;
@@ -150,7 +150,7 @@ static ref traced_alloc(size_t size, uint64_t key)
 
 static void traced_commit(void)
 {
-	struct step *step = &tracer.trace->steps[tracer.trace->step_count++];
+	struct step *step = &tracer.history->steps[tracer.history->step_count++];
 
 	*step = tracer.step;
 	while (tracer.changed_count)
@@ -162,16 +162,16 @@ static void traced_commit(void)
 	tracer.inner->commit();
 }
 
-struct trace *trace_workload(const struct workload *workload, const struct store_ops *ops,
-			     uint64_t operations)
+struct history *history_record(const struct workload *workload, const struct store_ops *ops,
+			       uint64_t operations)
 {
 	struct run run = run_start(workload, ops, operations);
 
 	memset(&tracer, 0, sizeof(tracer));
 	tracer.inner = ops;
-	tracer.trace = zeroed(1, sizeof(struct trace) + operations * sizeof(struct step));
-	tracer.trace->by_pages = ops != &heap_store;
-	tracer.trace->shadow = ops == &shadow_store;
+	tracer.history = zeroed(1, sizeof(struct history) + operations * sizeof(struct step));
+	tracer.history->by_pages = ops != &heap_store;
+	tracer.history->shadow = ops == &shadow_store;
 	store.peek = traced_peek;
 	store.edit = traced_edit;
 	store.alloc = traced_alloc;
@@ -179,14 +179,14 @@ struct trace *trace_workload(const struct workload *workload, const struct store
 	run_operations(&run, 0, operations);
 	store = *ops;
 	run_finish(&run);
-	return tracer.trace;
+	return tracer.history;
 }
 
-void trace_free(struct trace *trace)
+void history_free(struct history *history)
 {
-	while (trace->step_count--)
-		free(trace->steps[trace->step_count].copies);
-	free(trace);
+	while (history->step_count--)
+		free(history->steps[history->step_count].copies);
+	free(history);
 }
 
 /* When each part of a device is next free. */
@@ -238,13 +238,13 @@ static double copy_by_cpu(struct device *device, double start, double cpu, size_
 }
 
 /* A log entry has a line of its own beside the old bytes. */
-static size_t copied_bytes(const struct trace *trace, struct range range)
+static size_t copied_bytes(const struct history *history, struct range range)
 {
-	return range.size + (trace->shadow ? 0 : LINE);
+	return range.size + (history->shadow ? 0 : LINE);
 }
 
 /* Gives the time after the step's crash-consistency work, which starts at @cpu. */
-static double replay_step(const struct trace *trace, const struct step *step,
+static double replay_step(const struct history *history, const struct step *step,
 			  const struct hardware *hardware, struct device *devices, double cpu)
 {
 	double flush = cpu_transfer_ns(step->changed_lines * LINE), start = cpu, done = 0;
@@ -254,18 +254,18 @@ static double replay_step(const struct trace *trace, const struct step *step,
 	for (const struct range *copy = step->copies; copy < step->copies + step->copy_count;
 	     copy++) {
 		if (hardware->devices)
-			done = fmax(done,
-				    post(&devices[copy->place / PAGE % hardware->devices],
-					 hardware->units, start, &cpu, copied_bytes(trace, *copy)));
+			done = fmax(done, post(&devices[copy->place / PAGE % hardware->devices],
+					       hardware->units, start, &cpu,
+					       copied_bytes(history, *copy)));
 		else
 			cpu = copy_by_cpu(&devices[copy->place / PAGE % 2], start, cpu,
-					  copied_bytes(trace, *copy));
+					  copied_bytes(history, *copy));
 	}
 	if (!hardware->devices)
 		return cpu + flush + PM_NS;
 
 	/* A store in place waits in the device's queue, but a shadow must exist before the CPU uses it. */
-	cpu = (trace->shadow ? fmax(cpu, done) : cpu) + flush;
+	cpu = (history->shadow ? fmax(cpu, done) : cpu) + flush;
 	if (hardware->polled)
 		cpu = fmax(cpu, done) + hardware->devices * PM_NS;
 	for (unsigned int i = 0; i < hardware->devices; i++) {
@@ -279,20 +279,20 @@ static double replay_step(const struct trace *trace, const struct step *step,
 }
 
 /* Threads take the operations in turn as they come free, and never wait for a lock. */
-struct modelled trace_replay(const struct trace *trace, struct hardware hardware)
+struct modelled history_replay(const struct history *history, struct hardware hardware)
 {
 	double threads[HARDWARE_MAX_THREADS] = { 0 };
 	struct device devices[2] = { 0 };
 	struct modelled total = { 0 };
 
-	for (const struct step *step = trace->steps; step < trace->steps + trace->step_count;
+	for (const struct step *step = history->steps; step < history->steps + history->step_count;
 	     step++) {
 		double *thread = earliest(threads, hardware.threads), start = *thread;
 
-		*thread = replay_step(trace, step, &hardware, devices, start);
-		total.consistency += (*thread - start) / trace->step_count;
+		*thread = replay_step(history, step, &hardware, devices, start);
+		total.consistency += (*thread - start) / history->step_count;
 		*thread += step->own_ns;
-		total.overall = fmax(total.overall, *thread / trace->step_count);
+		total.overall = fmax(total.overall, *thread / history->step_count);
 	}
 	return total;
 }

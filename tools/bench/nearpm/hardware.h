@@ -24,12 +24,12 @@ struct modelled {
 	double consistency; /* the CPU's time in crash-consistency code, waiting included */
 };
 
-struct trace;
+struct history;
 
-struct trace *trace_workload(const struct workload *workload, const struct store_ops *ops,
-			     uint64_t operations);
-void trace_free(struct trace *trace);
-struct modelled trace_replay(const struct trace *trace, struct hardware hardware);
+struct history *history_record(const struct workload *workload, const struct store_ops *ops,
+			       uint64_t operations);
+void history_free(struct history *history);
+struct modelled history_replay(const struct history *history, struct hardware hardware);
 
 /* The copy microbenchmark, to which the model is fitted. */
 double cpu_copy_ns(size_t bytes);

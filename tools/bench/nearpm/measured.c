@@ -4,10 +4,10 @@
  * is a median, so that a slow moment of the machine does not favour one of them.
  */
 #include <libpmemobj.h>
-#include <math.h>
 
-#include "bench/harness/table.h"
+#include "bench/harness/statistics.h"
 #include "bench/nearpm/workloads/workload.h"
+#include "parts.h"
 
 #define REPEATS 5
 #define WORKING_SET (4 << 20)
@@ -25,18 +25,6 @@ static const struct contender {
 
 static const char *const contest_columns[] = { "libpmemobj, ns", "cpu", "embedded", "all offloaded",
 					       NULL };
-
-static int by_value(const void *a, const void *b)
-{
-	return (*(const double *)a > *(const double *)b) -
-	       (*(const double *)a < *(const double *)b);
-}
-
-static double median(double *values)
-{
-	qsort(values, REPEATS, sizeof(*values), by_value);
-	return values[REPEATS / 2];
-}
 
 static double time_workload(const struct workload *workload, const struct store_ops *ops,
 			    const char *device, uint64_t operations)
@@ -60,9 +48,9 @@ static void contest(const struct workload *workload, uint64_t operations, double
 		for (size_t i = 0; i < ARRAY_SIZE(contenders); i++)
 			times[i][repeat] = time_workload(workload, contenders[i].store,
 							 contenders[i].device, operations);
-	row[0] = median(times[0]);
+	row[0] = median(times[0], REPEATS);
 	for (size_t i = 1; i < ARRAY_SIZE(contenders); i++)
-		row[i] = row[0] / median(times[i]);
+		row[i] = row[0] / median(times[i], REPEATS);
 }
 
 static size_t range_bytes, range_count;
@@ -161,7 +149,7 @@ static double time_peer_translation(unsigned int pools)
 		pmemobj_close(open[pools]);
 	free(open);
 	store_remove_files();
-	return median(times);
+	return median(times, REPEATS);
 }
 
 static double time_our_translation(unsigned int pools)
@@ -184,21 +172,21 @@ static double time_our_translation(unsigned int pools)
 		must(nearpm_pool_close(open[pools]));
 	free(open);
 	store_remove_files();
-	return median(times);
+	return median(times, REPEATS);
 }
 
 void measure_translation(void)
 {
-	static const char *const columns[] = { "pmemobj_direct", "nearpm_direct", NULL };
 	static const unsigned int pool_counts[] = { 1, 32, 4096 };
 
-	table_begin("translation", "measured", "Translating ids of random pools: ns each", columns);
+	table_begin("translation", "measured", "Translating ids of random pools: ns each",
+		    COLUMNS("pmemobj_direct", "nearpm_direct"));
 	for (size_t i = 0; i < ARRAY_SIZE(pool_counts); i++) {
 		unsigned int pools = pool_counts[i];
 
 		/* The peer's smallest pool has 8 MiB. */
-		table_row((double[]){ pools <= 32 ? time_peer_translation(pools) : NAN,
-				      time_our_translation(pools) },
+		table_row(VALUES(pools <= 32 ? time_peer_translation(pools) : NAN,
+				 time_our_translation(pools)),
 			  "%u pools", pools);
 	}
 	table_end();
@@ -221,18 +209,16 @@ static void scale_map(const struct workload *workload, uint64_t keys)
 	store.open(0);
 	open = now_ns() - open;
 	run_finish(&run);
-	table_row((double[]){ insert / keys, search / keys, (double)info.used_bytes / census.keys,
-			      open / 1000 },
+	table_row(VALUES(insert / keys, search / keys, (double)info.used_bytes / census.keys,
+			 open / 1000),
 		  "%s, %ju keys", workload->name, (uintmax_t)keys);
 }
 
 void measure_scaling(void)
 {
-	static const char *const columns[] = { "insert, ns", "search alone, ns", "bytes a key",
-					       "open, us", NULL };
-
 	must(NearPM_init_device("cpu"));
-	table_begin("scaling", "measured", "Ten times the keys, on cpu", columns);
+	table_begin("scaling", "measured", "Ten times the keys, on cpu",
+		    COLUMNS("insert, ns", "search alone, ns", "bytes a key", "open, us"));
 	for (size_t i = 0; i < MAP_WORKLOADS; i++) {
 		scale_map(workloads[i], scaled(50000));
 		scale_map(workloads[i], scaled(500000));
@@ -243,8 +229,6 @@ void measure_scaling(void)
 /* One run each, of a tenth of the usual length or the whole of a short one. */
 void measure_workloads(void)
 {
-	static const char *const columns[] = { "cpu", "one device", "two, polled", "two, delayed",
-					       NULL };
 	static const char *const devices[] = { "cpu", "embedded,offload=0",
 					       "embedded,offload=0,devices=2,sync=polled",
 					       "embedded,offload=0,devices=2" };
@@ -253,7 +237,8 @@ void measure_workloads(void)
 							  &random_store };
 
 	table_begin("workloads", "measured",
-		    "Every workload, with every command offloaded: us for an operation", columns);
+		    "Every workload, with every command offloaded: us for an operation",
+		    COLUMNS("cpu", "one device", "two, polled", "two, delayed"));
 	for (size_t i = 0; i < WORKLOADS; i++) {
 		uint64_t operations =
 			scaled(workloads[i]->usual_operations / (i < NEARPM_WORKLOADS ? 10 : 1));

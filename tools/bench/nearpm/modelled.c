@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The modelled tables, with the papers' figures beside them. */
-#include <math.h>
-
-#include "bench/harness/table.h"
 #include "hardware.h"
+#include "parts.h"
 
 #define MECHANISMS 3
 
@@ -17,13 +15,13 @@ static const double paper_speedups[MECHANISMS][4] = {
 	{ 9.8, 1.28, 1.23, 1.33 },
 };
 
-static struct trace *traces[MECHANISMS][NEARPM_WORKLOADS];
+static struct history *histories[MECHANISMS][NEARPM_WORKLOADS];
 
-static struct modelled speedup(const struct trace *trace, struct hardware hardware)
+static struct modelled speedup(const struct history *history, struct hardware hardware)
 {
 	struct modelled base =
-		trace_replay(trace, (struct hardware){ .threads = hardware.threads });
-	struct modelled offloaded = trace_replay(trace, hardware);
+		history_replay(history, (struct hardware){ .threads = hardware.threads });
+	struct modelled offloaded = history_replay(history, hardware);
 
 	return (struct modelled){ base.overall / offloaded.overall,
 				  base.consistency / offloaded.consistency };
@@ -31,15 +29,13 @@ static struct modelled speedup(const struct trace *trace, struct hardware hardwa
 
 static void model_copy(void)
 {
-	static const char *const columns[] = { "model", "paper, fitted to", NULL };
+	static const double paper[] = { 1.13, NAN, NAN, NAN, 5.57 };
 
-	table_begin("copy", "modelled", "Copying: speed-up over the CPU", columns);
-	for (size_t bytes = 64; bytes <= 16384; bytes *= 4)
-		table_row((double[]){ cpu_copy_ns(bytes) / unit_copy_ns(bytes), bytes == 64 ? 1.13 :
-										bytes == 16384 ?
-											      5.57 :
-											      NAN },
-			  "%zu B", bytes);
+	table_begin("copy", "modelled", "Copying: speed-up over the CPU",
+		    COLUMNS("model", "paper, fitted to"));
+	for (size_t i = 0, bytes = 64; i < ARRAY_SIZE(paper); i++, bytes *= 4)
+		table_row(VALUES(cpu_copy_ns(bytes) / unit_copy_ns(bytes), paper[i]), "%zu B",
+			  bytes);
 	table_end();
 }
 
@@ -51,28 +47,28 @@ static double implied_percent(const double *speedups)
 
 static void model_mechanism(size_t m)
 {
-	static const char *const columns[] = { "in consistency code", "one device",   "two, polled",
-					       "two, delayed",	      "its share, %", NULL };
 	static const char *const titles[] = { "Logging: speed-up over the CPU",
 					      "Checkpointing: speed-up over the CPU",
 					      "Shadow paging: speed-up over the CPU" };
 	const double *paper = paper_speedups[m];
 
-	table_begin(mechanisms[m]->name, "modelled", titles[m], columns);
+	table_begin(mechanisms[m]->name, "modelled", titles[m],
+		    COLUMNS("in consistency code", "one device", "two, polled", "two, delayed",
+			    "its share, %"));
 	for (size_t i = 0; i < NEARPM_WORKLOADS; i++) {
-		const struct trace *trace = traces[m][i] = trace_workload(
+		const struct history *history = histories[m][i] = history_record(
 			workloads[i], mechanisms[m], scaled(workloads[i]->usual_operations / 5));
-		struct modelled base = trace_replay(trace, (struct hardware){ .threads = 1 });
-		struct modelled delayed = speedup(trace, (struct hardware){ 2, 4, 1, false });
+		struct modelled base = history_replay(history, (struct hardware){ .threads = 1 });
+		struct modelled delayed = speedup(history, (struct hardware){ 2, 4, 1, false });
 
-		table_row((double[]){ delayed.consistency,
-				      speedup(trace, (struct hardware){ 1, 4, 1, false }).overall,
-				      speedup(trace, (struct hardware){ 2, 4, 1, true }).overall,
-				      delayed.overall, 100 * base.consistency / base.overall },
+		table_row(VALUES(delayed.consistency,
+				 speedup(history, (struct hardware){ 1, 4, 1, false }).overall,
+				 speedup(history, (struct hardware){ 2, 4, 1, true }).overall,
+				 delayed.overall, 100 * base.consistency / base.overall),
 			  "%s", workloads[i]->name);
 	}
 	table_mean();
-	table_row((double[]){ paper[0], paper[1], paper[2], paper[3], implied_percent(paper) },
+	table_row(VALUES(paper[0], paper[1], paper[2], paper[3], implied_percent(paper)),
 		  "the paper's mean");
 	table_end();
 }
@@ -84,7 +80,7 @@ static void sweep_row(struct hardware hardware)
 	for (size_t m = 0; m < MECHANISMS; m++) {
 		means[m] = 1;
 		for (size_t i = 0; i < NEARPM_WORKLOADS; i++)
-			means[m] *= pow(speedup(traces[m][i], hardware).overall,
+			means[m] *= pow(speedup(histories[m][i], hardware).overall,
 					1.0 / NEARPM_WORKLOADS);
 	}
 	table_row(means, "units %u, threads %u", hardware.units, hardware.threads);
@@ -92,15 +88,14 @@ static void sweep_row(struct hardware hardware)
 
 void model_offloading(void)
 {
-	static const char *const columns[] = { "logging", "checkpointing", "shadow paging", NULL };
-
 	must(NearPM_init_device("cpu"));
 	model_copy();
 	for (size_t m = 0; m < MECHANISMS; m++)
 		model_mechanism(m);
 
 	table_begin("sweep", "modelled",
-		    "Two devices: mean speed-up over as many threads of the CPU", columns);
+		    "Two devices: mean speed-up over as many threads of the CPU",
+		    COLUMNS("logging", "checkpointing", "shadow paging"));
 	for (unsigned int units = 1; units <= HARDWARE_MAX_UNITS; units *= 2)
 		sweep_row((struct hardware){ 2, units, 1, false });
 	for (unsigned int threads = 2; threads <= HARDWARE_MAX_THREADS; threads *= 2)
@@ -109,7 +104,7 @@ void model_offloading(void)
 
 	for (size_t m = 0; m < MECHANISMS; m++)
 		for (size_t i = 0; i < NEARPM_WORKLOADS; i++)
-			trace_free(traces[m][i]);
+			history_free(histories[m][i]);
 }
 
 static void count_translations(const struct workload *workload, const struct store_ops *ops,
@@ -128,13 +123,6 @@ static void count_translations(const struct workload *workload, const struct sto
 
 void model_polb(void)
 {
-	static const char *const columns[] = { "pipelined, % missed",
-					       "paper's pipelined",
-					       "pipelined, cycles",
-					       "parallel, % missed",
-					       "paper's parallel",
-					       "parallel, cycles",
-					       NULL };
 	static const struct store_ops *const patterns[] = { &heap_store, &random_store,
 							    &each_store };
 	static const char *const pattern_names[] = { "ALL", "RANDOM", "EACH" };
@@ -146,7 +134,9 @@ void model_polb(void)
 	};
 
 	must(NearPM_init_device("cpu"));
-	table_begin("polb", "modelled", "A POLB of 32 entries: for each translation", columns);
+	table_begin("polb", "modelled", "A POLB of 32 entries: for each translation",
+		    COLUMNS("pipelined, % missed", "paper's pipelined", "pipelined, cycles",
+			    "parallel, % missed", "paper's parallel", "parallel, cycles"));
 	for (size_t i = 0; i < ARRAY_SIZE(paper); i++) {
 		const struct workload *workload = workloads[NEARPM_WORKLOADS + i];
 

@@ -1,34 +1,40 @@
 // SPDX-License-Identifier: MIT
-/* nearpm-bench: the papers' workloads on libnearpm and libpmemobj. See docs/benchmarks.md. */
-#include <getopt.h>
-#include <stdio.h>
-#include <strings.h>
+/* The suite of libnearpm, which is nearpm-bench: its experiments, or one workload alone. */
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/option.h"
-#include "bench/harness/table.h"
+#include "bench/harness/suite.h"
 #include "bench/nearpm/workloads/workload.h"
+#include "parts.h"
 
-static const char usage[] =
-	"usage: nearpm-bench [OPTION]... [EXPERIMENT]...\n"
-	"       nearpm-bench [OPTION]... run WORKLOAD STORE [setup|work|check]\n\n"
-	"Experiments, all by default: transactions maps translation scaling workloads polb model\n"
-	"Workloads: btree bplustree rbtree skiplist hashmap ycsb tpcc tatp list bst swap\n"
-	"Stores: logging checkpointing shadow libpmemobj, and the pool patterns each and random\n\n"
-	"run times one workload on $NEARPM_DEVICE. With a last word it takes one step in $NVDC_DIR,\n"
-	"for nearpm-explore and nvdc-crash-test. Every workload checks its own result.\n\n"
-	"  --dir FOLDER   where pools go (default /dev/shm); caches are flushed even on tmpfs\n"
-	"  --out FOLDER   save each table there, as JSON and for gnuplot\n"
-	"  --percent N    of the usual amount of work, up to 1000 (default 100)\n"
-	"  --ops N        for run: the number of operations\n"
-	"  --seed N       (default 1)\n\n"
-	"Exit status: 0, or 1 for a wrong result, or 2 if it could not run.\n";
+static uint64_t operations;
 
-static const struct experiment {
-	const char *name;
-	void (*run)(void);
-} experiments[] = {
+static const struct flag flags[] = {
+	{ "dir", "FOLDER", "where pools go (default /dev/shm); caches are flushed even on tmpfs",
+	  .text = &settings.folder },
+	{ "out", "FOLDER", "save each table there, as JSON and for gnuplot",
+	  .text = &table_folder },
+	{ "percent", "N", "of the usual amount of work, up to 1000 (default 100)",
+	  .number = &settings.percent, .most = 1000 },
+	{ "ops", "N", "for run: the number of operations", .number = &operations, .most = 5000000 },
+	{ "seed", "N", "(default 1)", .number = &settings.seed, .most = UINT32_MAX },
+	{ .name = NULL },
+};
+
+static const struct usage usage = {
+	.head = "usage: nearpm-bench [OPTION]... [EXPERIMENT]...\n"
+		"       nearpm-bench [OPTION]... run WORKLOAD STORE [setup|work|check]\n\n"
+		"Experiments, all by default: transactions maps translation scaling workloads polb model\n"
+		"Workloads: btree bplustree rbtree skiplist hashmap ycsb tpcc tatp list bst swap\n"
+		"Stores: logging checkpointing shadow libpmemobj, and the pool patterns each and random\n\n"
+		"run times one workload on $NEARPM_DEVICE. With a last word it takes one step in $NVDC_DIR,\n"
+		"for nearpm-explore and nvdc-crash-test. Every workload checks its own result.\n\n",
+	.tail = "Exit status: 0, or 1 for a wrong result, or 2 if it could not run.\n",
+	.width = 14,
+	.flags = flags,
+};
+
+static const struct part experiments[] = {
 	{ "transactions", measure_transactions },
 	{ "maps", measure_maps },
 	{ "translation", measure_translation },
@@ -36,49 +42,8 @@ static const struct experiment {
 	{ "workloads", measure_workloads },
 	{ "polb", model_polb },
 	{ "model", model_offloading },
+	{ 0 },
 };
-
-struct settings settings = { "/dev/shm", .seed = 1, .percent = 100 };
-static uint64_t operations;
-
-static void parse_options(int argc, char **argv)
-{
-	static const struct option known[] = {
-		{ "dir", required_argument, NULL, 'd' },
-		{ "out", required_argument, NULL, 'o' },
-		{ "percent", required_argument, NULL, 'p' },
-		{ "ops", required_argument, NULL, 'n' },
-		{ "seed", required_argument, NULL, 's' },
-		{ "help", no_argument, NULL, 'h' },
-		{ 0 },
-	};
-	int option;
-
-	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
-		switch (option) {
-		case 'd':
-			settings.folder = optarg;
-			break;
-		case 'o':
-			table_folder = optarg;
-			break;
-		case 'p':
-			settings.percent = option_number("percent", optarg, 1, 1000);
-			break;
-		case 'n':
-			operations = option_number("ops", optarg, 1, 5000000);
-			break;
-		case 's':
-			settings.seed = option_number("seed", optarg, 1, UINT32_MAX);
-			break;
-		case 'h':
-			fputs(usage, stdout);
-			exit(EXIT_SUCCESS);
-		default:
-			errx(2, "see --help");
-		}
-	}
-}
 
 static void tidy_up(void)
 {
@@ -114,14 +79,6 @@ static const struct store_ops *store_named(const char *name)
 		if (!strcasecmp(name, stores[i]->name))
 			return stores[i];
 	errx(2, "unknown store '%s'; see --help", name);
-}
-
-static const struct experiment *experiment_named(const char *name)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(experiments); i++)
-		if (!strcasecmp(name, experiments[i].name))
-			return &experiments[i];
-	errx(2, "unknown experiment '%s'; see --help", name);
 }
 
 /* The operation after the last that was printed may have happened too. */
@@ -166,18 +123,18 @@ static void take_step(struct run run, const struct store_ops *ops, const char *s
 	}
 }
 
-static void run_one(char **words, int count)
+static void run_one(char **words)
 {
 	const struct store_ops *ops;
 	struct run run = { 0 };
 	double ns;
 
-	if (count < 2 || count > 3)
+	if (!words[0] || !words[1] || (words[2] && words[3]))
 		errx(2, "run takes a workload and a store; see --help");
 	run.workload = workload_named(words[0]);
 	run.operations = operations ?: scaled(run.workload->usual_operations);
 	ops = store_named(words[1]);
-	if (count == 3) {
+	if (words[2]) {
 		take_step(run, ops, words[2]);
 		return;
 	}
@@ -189,21 +146,17 @@ static void run_one(char **words, int count)
 	       words[0], words[1], ns / run.operations, (uintmax_t)run.operations);
 }
 
-int main(int argc, char **argv)
+static void run_suite(char **names)
 {
-	process_start(2);
-	parse_options(argc, argv);
-	if (optind < argc && !strcmp(argv[optind], "run")) {
-		run_one(argv + optind + 1, argc - optind - 1);
-		return EXIT_SUCCESS;
+	if (*names && !strcmp(*names, "run")) {
+		run_one(names + 1);
+		return;
 	}
-
-	for (int i = optind; i < argc; i++)
-		experiment_named(argv[i]);
+	for (char **name = names; *name; name++)
+		if (!part_find(experiments, *name))
+			errx(EXIT_USAGE, "unknown experiment '%s'; see --help", *name);
 	make_folder();
-	for (int i = optind; i < argc; i++)
-		experiment_named(argv[i])->run();
-	for (size_t i = 0; optind == argc && i < ARRAY_SIZE(experiments); i++)
-		experiments[i].run();
-	return EXIT_SUCCESS;
+	parts_run(experiments, names);
 }
+
+const struct suite nearpm_suite = { "nearpm", &usage, run_suite };

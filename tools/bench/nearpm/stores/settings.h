@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-/* What the parts of nearpm-bench share. It simply ends if anything fails. */
-#ifndef BENCH_H
-#define BENCH_H
+/* The settings of nearpm-bench, the numbers that follow from them, and its ways to fail. */
+#ifndef BENCH_NEARPM_SETTINGS_H
+#define BENCH_NEARPM_SETTINGS_H
 
 #include <nearpm.h>
 
@@ -51,13 +51,4 @@ static inline uint64_t draw(uint64_t number, unsigned int which, uint64_t bound)
 	return scramble(scramble(settings.seed + 1) + number * 64 + which) % bound;
 }
 
-/* The experiments, each of which makes one or more tables. */
-void measure_transactions(void);
-void measure_translation(void);
-void measure_maps(void);
-void measure_scaling(void);
-void measure_workloads(void);
-void model_polb(void);
-void model_offloading(void);
-
-#endif /* BENCH_H */
+#endif /* BENCH_NEARPM_SETTINGS_H */
