@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-# The libraries' manual pages cover what the libraries offer, and agree with the headers.
+# The manual covers what the libraries, the tools and sysfs offer, and agrees with the headers.
 # shellcheck shell=bash
 . "$(dirname "$0")/../guest/harness.sh"
 
@@ -48,6 +48,16 @@ test_tools_pages_have_every_option() {
 			grep -qF -- "${option//-/\\-}" "$MAN/$tool.1" || fail "$tool.1 lacks $option"
 		done
 	done
+}
+
+test_device_page_has_every_counter() {
+	local counted documented
+
+	counted=$(cc -E -P -include "$NVDC_ROOT/kernel/model/base/counters.h" -D'X(name)=name' - \
+		<<<'NVDC_COUNTERS(X) reset NVDC_HISTOGRAMS(X) wear' | grep -o '\w\+' | sort)
+	documented=$(sed -n '/^| File in .stats/,/^## /p' "$NVDC_ROOT/docs/device.md" |
+		grep -o '^| `[^|]*' | grep -o '\w\+' | sort)
+	assert_eq "$documented" "$counted" "the files in stats/ and histograms/"
 }
 
 run_tests

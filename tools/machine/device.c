@@ -43,6 +43,17 @@ u64 device_number(const char *name)
 	return strtoull(device_text(name).text, NULL, 0);
 }
 
+u64 device_counter(enum counter counter)
+{
+	static const char *const files[] = {
+#define X(name) "stats/" #name,
+		NVDC_COUNTERS(X)
+#undef X
+	};
+
+	return device_number(files[counter]);
+}
+
 struct profile device_profile(void)
 {
 	struct nvdc_complaint why = { 0 };

@@ -3,10 +3,17 @@
 #ifndef MACHINE_DEVICE_H
 #define MACHINE_DEVICE_H
 
+#include "model/base/counters.h"
 #include "profile.h"
 
 #define DEVICE "/dev/nvdc0"
 #define DEVICE_SYSFS "/sys/block/nvdc0/nvdc"
+
+enum counter {
+#define X(name) COUNTER_##name,
+	NVDC_COUNTERS(X)
+#undef X
+};
 
 struct device_value {
 	char text[4096];
@@ -22,6 +29,7 @@ struct mounted {
 
 struct device_value device_text(const char *name);
 u64 device_number(const char *name);
+u64 device_counter(enum counter counter);
 struct profile device_profile(void);
 /* Ends the tool with the driver's reason if it is refused. */
 void device_write(const char *name, const char *text);

@@ -332,3 +332,14 @@ void simulate(const struct sim_setup *setup, const struct trace *trace, struct s
 	free(sim.slots);
 	free(medium);
 }
+
+bool sim_counts(const char *event)
+{
+	static const char *const driver_only[] = { "revocations", "commands",	  "modelled_ns",
+						   "late_ns",	  "media_errors", "stale_leases" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(driver_only); i++)
+		if (!strcmp(event, driver_only[i]))
+			return false;
+	return true;
+}

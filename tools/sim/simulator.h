@@ -6,6 +6,7 @@
 #ifndef SIM_SIMULATOR_H
 #define SIM_SIMULATOR_H
 
+#include "model/base/counters.h"
 #include "model/cache/policy.h"
 #include "model/media/medium.h"
 #include "trace.h"
@@ -22,21 +23,10 @@ struct sim_setup {
 	bool timed; /* no step starts before its time in the trace */
 };
 
-/* These mean what the files in stats/ mean. */
-#define SIM_COUNTS(X)    \
-	X(hits)          \
-	X(misses)        \
-	X(cachefills)    \
-	X(writebacks)    \
-	X(evictions)     \
-	X(prefetches)    \
-	X(prefetch_hits) \
-	X(cleanings)     \
-	X(trims)
-
+/* The counters mean what the files in stats/ mean. */
 struct sim_result {
 #define X(name) u64 name;
-	SIM_COUNTS(X)
+	NVDC_EVENTS(X)
 #undef X
 	struct nvdc_medium_counts medium;
 	u64 accesses; /* pages that were read or written */
@@ -46,5 +36,7 @@ struct sim_result {
 
 /* Ends the tool if the media model does not fit. */
 void simulate(const struct sim_setup *setup, const struct trace *trace, struct sim_result *result);
+/* False for an event that only the driver has, and that stays 0 here. */
+bool sim_counts(const char *event);
 
 #endif /* SIM_SIMULATOR_H */

@@ -15,10 +15,10 @@ static unsigned int count_early(struct loop *loop)
 	unsigned int early = 0;
 
 	for (int i = 0; i < SINGLE_ACCESSES; i++) {
-		const u64 before = stat_of("modelled_ns");
+		const u64 before = device_counter(COUNTER_modelled_ns);
 		const double ns = loop_run(loop, 1);
 
-		early += ns < stat_of("modelled_ns") - before;
+		early += ns < device_counter(COUNTER_modelled_ns) - before;
 	}
 	return early;
 }
@@ -33,9 +33,9 @@ static void time_profile(const char *profile, enum way way)
 	loop_run(&loop, CACHE / PAGE);
 	set_profile(profile);
 	ns = loop_run(&loop, ACCESSES);
-	late = 100.0 * stat_of("late_ns") / stat_of("modelled_ns");
+	late = 100.0 * device_counter(COUNTER_late_ns) / device_counter(COUNTER_modelled_ns);
 	p99 = histogram_p99("late_permille") / 10;
-	scale = stat_of("time_scale_needed");
+	scale = device_counter(COUNTER_time_scale_needed);
 	table_row(VALUES(ns / 1000, late, p99, count_early(&loop), scale), "%s %s", profile,
 		  way == WAY_RAW_READ ? "read" : "write");
 	loop_close(&loop);
@@ -102,8 +102,9 @@ static void compare(const struct trace *trace, const char *profile, const char *
 	load(CACHE, policy);
 	set_profile(profile);
 	ns = replay(trace);
-	table_row(VALUES(stat_of("hits"), result.hits, stat_of("writebacks"), result.writebacks,
-			 ns / 1e6, 100 * result.elapsed_ns / ns),
+	table_row(VALUES(device_counter(COUNTER_hits), result.hits,
+			 device_counter(COUNTER_writebacks), result.writebacks, ns / 1e6,
+			 100 * result.elapsed_ns / ns),
 		  "%s %s", profile, policy);
 	unload();
 }

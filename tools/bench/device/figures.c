@@ -296,7 +296,7 @@ static void figure_13(const struct speeds *pmem)
 	for (size_t i = 0; i < ARRAY_SIZE(refresh_ns); i++) {
 		set_profile(refreshing_every(refresh_ns[i]));
 		plain[i] = cached_speed(false, 1, PAGE);
-		loss[i] = stat_of("host_loss_permille") / 1e3;
+		loss[i] = device_counter(COUNTER_host_loss_permille) / 1e3;
 	}
 	begin_measured("figure-13", "Figure 13: cached reads by tREFI, MB/s",
 		       COLUMNS("pmem0", "cached", "less the fitted loss", "paper"));
@@ -312,7 +312,7 @@ static void time_copy_on_nvdc(struct speeds *speeds)
 {
 	make_file(DEVICE, PAGE);
 	set_profile("none,dirty_percent=0");
-	while (stat_of("dirty_slots"))
+	while (device_counter(COUNTER_dirty_slots))
 		usleep(10000);
 	set_profile("poc,writeback_clean=0");
 	time_copy(speeds->by_slice);

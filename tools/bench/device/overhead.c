@@ -23,10 +23,10 @@ static double ns_for(enum way way, const char *device, u64 size, bool misses)
 	for (int run = 0; run < RUNS; run++)
 		runs[run] = loop_run(&loop, ACCESSES);
 	/* The file system's own few accesses are counted too. */
-	if (counts && (misses ? stat_of("misses") < RUNS * ACCESSES * 99 / 100 :
-				stat_of("misses") > ACCESSES / 100))
+	if (counts && (misses ? device_counter(COUNTER_misses) < RUNS * ACCESSES * 99 / 100 :
+				device_counter(COUNTER_misses) > ACCESSES / 100))
 		errx(1, "%s had %ju misses, so it does not measure %s", way_names[way],
-		     (uintmax_t)stat_of("misses"), misses ? "them" : "hits");
+		     (uintmax_t)device_counter(COUNTER_misses), misses ? "them" : "hits");
 	loop_close(&loop);
 	return median(runs, RUNS);
 }

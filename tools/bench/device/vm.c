@@ -77,11 +77,6 @@ void set_profile(const char *profile)
 	device_write("stats/reset", "1");
 }
 
-u64 stat_of(const char *name)
-{
-	return device_number(text_of("stats/%s", name));
-}
-
 double histogram_p99(const char *name)
 {
 	FILE *file = fopen(text_of(DEVICE_SYSFS "/histograms/%s", name), "r");

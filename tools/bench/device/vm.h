@@ -25,7 +25,6 @@ void make_file(const char *device, u64 size);
 void unmount(void);
 /* Also clears the counters. */
 void set_profile(const char *profile);
-u64 stat_of(const char *name);
 /* The end of the bucket that holds the 99th percentile. */
 double histogram_p99(const char *name);
 

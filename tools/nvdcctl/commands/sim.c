@@ -67,8 +67,10 @@ static void put_details(json_object *row, const struct sim_result *result)
 
 	put_text(row, "basis", "modelled");
 	put_count(row, "elapsed_ns", result->elapsed_ns);
-#define X(name) put_count(row, #name, result->name);
-	SIM_COUNTS(X)
+#define X(name)                \
+	if (sim_counts(#name)) \
+		put_count(row, #name, result->name);
+	NVDC_EVENTS(X)
 #undef X
 #define X(name) put_count(row, #name, result->medium.name);
 	NVDC_MEDIUM_COUNTS(X)

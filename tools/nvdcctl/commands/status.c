@@ -10,10 +10,10 @@ static const char *resets;
 
 static void put_statistics(json_object *status)
 {
-	const double hits = device_number("stats/hits");
+	const double hits = device_counter(COUNTER_hits);
 	json_object *statistics;
 
-	put_real(status, "hit_percent", 100 * hits / (hits + device_number("stats/misses")));
+	put_real(status, "hit_percent", 100 * hits / (hits + device_counter(COUNTER_misses)));
 	statistics = put_object(status, "stats");
 	for (char **path = rooted_matches(DEVICE_SYSFS "/stats/*"); *path; path++)
 		if (strcmp(basename(*path), "reset"))
@@ -49,7 +49,7 @@ void report_device(bool with_statistics)
 
 static int run(char **operands __always_unused)
 {
-	const u64 needed = device_number("stats/time_scale_needed");
+	const u64 needed = device_counter(COUNTER_time_scale_needed);
 
 	if (resets)
 		need_root("status --reset");

@@ -9,12 +9,10 @@
 #include "model/controller/schedule.h"
 #include "report.h"
 
-#define COUNTERS(X) X(hits) X(misses) X(cachefills) X(writebacks) X(modelled_ns) X(late_ns)
-
 struct sample {
 	double ns;
 #define X(name) double name;
-	COUNTERS(X)
+	NVDC_EVENTS(X)
 #undef X
 };
 
@@ -23,8 +21,8 @@ static const char *interval_ms, *count;
 static struct sample take_sample(void)
 {
 	return (struct sample){ .ns = now_ns(),
-#define X(name) .name = device_number("stats/" #name),
-				COUNTERS(X)
+#define X(name) .name = device_counter(COUNTER_##name),
+				NVDC_EVENTS(X)
 #undef X
 	};
 }
@@ -36,10 +34,10 @@ static struct sample difference(struct sample now, const struct sample *before)
 	now.ns -= before->ns;
 	/* They are reset together, though some may since have passed their old values. */
 #define X(name) was_reset |= now.name < before->name;
-	COUNTERS(X)
+	NVDC_EVENTS(X)
 #undef X
 #define X(name) now.name -= was_reset ? 0 : before->name;
-	COUNTERS(X)
+	NVDC_EVENTS(X)
 #undef X
 	return now;
 }
