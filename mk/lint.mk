@@ -51,7 +51,7 @@ lint-headers:
 	done
 
 lint-man:
-	$(Q)cd man && mandoc -T lint -W warning $$(grep -L '^\.so ' *)
+	$(Q)mandoc -T lint -W warning man/*
 
 # Only here is a warning an error, so that a newer compiler cannot stop a user's build.
 lint-user:

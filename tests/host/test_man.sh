@@ -14,22 +14,23 @@ public_names() {
 }
 
 test_every_public_name_has_a_page() {
-	local name page link names
+	local name page link names installed=$PWD/usr/share/man/man3
 
+	env -C "$NVDC_ROOT" DESTDIR="$PWD" PREFIX=/usr BUILD="$NVDC_BUILD" VERSION=0 packaging/install install
 	mapfile -t names < <(public_names | sort -u)
 	assert_ge ${#names[@]} 80 "public names"
 	for name in "${names[@]}"; do
-		page=$MAN/$name.3
-		[[ -f $page ]] || fail "there is no man/$name.3"
+		page=$installed/$name.3
+		[[ -f $page ]] || fail "no page has $name in its NAME"
 		read -r link <"$page"
-		[[ $link != '.so man3/'* ]] || page=$MAN/${link#*/}
+		[[ $link != '.so man3/'* ]] || page=$installed/${link#*/}
 		[[ $(sed -n '/^\.SH NAME/,/^\.SH LIBRARY/p' "$page" | grep -cw "$name") == 1 &&
 			$(sed -n '/^\.SH SYNOPSIS/,/^\.fi/p' "$page" | grep -cw "$name") == 1 ]] ||
 			fail "${page##*/} lacks $name in its NAME or its SYNOPSIS"
 	done
-	for page in "$MAN"/*.3; do
+	for page in "$installed"/*.3; do
 		name=${page##*/}
-		[[ " ${names[*]} " == *" ${name%.3} "* ]] || fail "man/$name is about no public name"
+		[[ " ${names[*]} " == *" ${name%.3} "* ]] || fail "$name is about no public name"
 	done
 }
 
