@@ -3,7 +3,6 @@
  * Stands in for libpmem's persistence calls, and watches mappings. Nothing is
  * really flushed: the files are the explorer's own, and only the trace counts.
  */
-#include <dlfcn.h>
 #include <libpmem.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -11,7 +10,6 @@
 #include "record.h"
 
 #define EXPORT __attribute__((visibility("default")))
-#define REAL(name) ((typeof(&name))dlsym(RTLD_NEXT, #name))
 
 EXPORT void *mmap(void *wanted, size_t size, int access, int flags, int fd, off_t offset)
 {

@@ -199,7 +199,7 @@ static void *map_whole(const char *path, int flags, size_t size)
 	void *address = MAP_FAILED;
 
 	if (fd >= 0 && (flags == O_RDONLY || !ftruncate(fd, size)))
-		address = mmap(NULL, size, access, MAP_SHARED, fd, 0);
+		address = REAL(mmap)(NULL, size, access, MAP_SHARED, fd, 0);
 	if (address == MAP_FAILED)
 		give_up("%s: %m", path);
 	close(fd);
@@ -222,8 +222,8 @@ static struct file *watch(const char *name, size_t size)
 	if (file == files + file_count) {
 		file_count++;
 	} else {
-		munmap(file->seen, file->lines * TRACE_LINE);
-		munmap((void *)file->live, file->lines * TRACE_LINE);
+		REAL(munmap)(file->seen, file->lines * TRACE_LINE);
+		REAL(munmap)((void *)file->live, file->lines * TRACE_LINE);
 	}
 
 	file->id = trace_file_id(name);

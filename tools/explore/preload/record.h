@@ -3,8 +3,12 @@
 #ifndef EXPLORE_RECORD_H
 #define EXPLORE_RECORD_H
 
+#include <dlfcn.h>
 #include <stddef.h>
 #include <sys/types.h>
+
+/* The function that ours stands in for. */
+#define REAL(name) ((typeof(&name))dlsym(RTLD_NEXT, #name))
 
 /* Ignores a file that is not in the explorer's folder. */
 void record_map(const void *address, size_t size, int fd, off_t offset);
