@@ -106,11 +106,9 @@ char *file_text(const char *path)
 	return file ? read_all(file) : NULL;
 }
 
-static int remove_one(const char *path, const struct stat *status, int type, struct FTW *walk)
+static int remove_one(const char *path, const struct stat *status __always_unused,
+		      int type __always_unused, struct FTW *walk __always_unused)
 {
-	(void)status;
-	(void)type;
-	(void)walk;
 	return remove(path);
 }
 

@@ -33,9 +33,8 @@ void pmem_flush(const void *address, size_t size)
 }
 
 /* A pair, its entry and a tail for each update; each tail again to clear it; the state twice. */
-static double bytes_stored(uint32_t table_bytes_for_an_update)
+static double bytes_stored(uint32_t table_bytes_for_an_update __always_unused)
 {
-	(void)table_bytes_for_an_update;
 	return grid_threads() * (UPDATES * (16.0 + KVS_UNDO_BYTES + 8) + 8) + 2 * 8;
 }
 

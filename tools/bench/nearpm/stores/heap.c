@@ -87,22 +87,19 @@ static ref alloc_by_key(size_t size, uint64_t key)
 	return alloc_in(heaps[heap_count > 1 ? key % heap_count : 0], size);
 }
 
-static ref alloc_alone(size_t size, uint64_t key)
+static ref alloc_alone(size_t size, uint64_t key __always_unused)
 {
-	(void)key;
 	return alloc_in(add_heap(SMALLEST_HEAP + 16 * size, PAGE), size);
 }
 
-static void release(ref object, size_t size)
+static void release(ref object, size_t size __always_unused)
 {
-	(void)size;
 	enter(object >> 32);
 	must(nearpm_tx_free(object));
 }
 
-static const void *peek(ref place, size_t size)
+static const void *peek(ref place, size_t size __always_unused)
 {
-	(void)size;
 	return nearpm_direct(place);
 }
 

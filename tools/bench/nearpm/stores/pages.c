@@ -52,11 +52,10 @@ static size_t rounded(size_t size)
 	return (size + GRAIN - 1) / GRAIN * GRAIN;
 }
 
-static ref alloc(size_t size, uint64_t key)
+static ref alloc(size_t size, uint64_t key __always_unused)
 {
 	ref object = size <= PAGE ? GET(struct allocator, 0, free_lists[rounded(size) / GRAIN]) : 0;
 
-	(void)key;
 	size = rounded(size);
 	ADD(struct allocator, 0, objects, 1);
 	if (object) {
@@ -86,9 +85,8 @@ static uint64_t count(void)
 	return GET(struct allocator, 0, objects);
 }
 
-static const void *peek_in_place(ref place, size_t size)
+static const void *peek_in_place(ref place, size_t size __always_unused)
 {
-	(void)size;
 	return data + place;
 }
 

@@ -49,24 +49,21 @@ static void commit(void)
 	check(!pmemobj_tx_end());
 }
 
-static ref alloc(size_t size, uint64_t key)
+static ref alloc(size_t size, uint64_t key __always_unused)
 {
 	ref object = pmemobj_tx_zalloc(size, 0).off;
 
-	(void)key;
 	check(object);
 	return object;
 }
 
-static void release(ref object, size_t size)
+static void release(ref object, size_t size __always_unused)
 {
-	(void)size;
 	check(!pmemobj_tx_free((PMEMoid){ uuid, object }));
 }
 
-static const void *peek(ref place, size_t size)
+static const void *peek(ref place, size_t size __always_unused)
 {
-	(void)size;
 	return pmemobj_direct((PMEMoid){ uuid, place });
 }
 
