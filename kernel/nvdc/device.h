@@ -5,8 +5,8 @@
 #ifndef NVDC_DEVICE_H
 #define NVDC_DEVICE_H
 
-#include "battery.h"
-#include "block.h"
+#include "nvdc/media/battery.h"
+#include "nvdc/block/disk.h"
 
 struct nvdc_device {
 	struct nvdc_config config;

@@ -6,11 +6,11 @@
 #include <linux/reboot.h>
 #include <linux/suspend.h>
 
-#include "clean.h"
+#include "nvdc/cache/cleaner.h"
 #include "device.h"
-#include "mapped.h"
+#include "nvdc/dax/mappings.h"
 #include "nearpm/nearpm.h"
-#include "sysfs.h"
+#include "nvdc/sysfs/sysfs.h"
 
 struct nvdc_device nvdc_device;
 

@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finds, leases and fills slots, and keeps the slot map true.
+ */
+#include <linux/slab.h>
+#include <linux/vmalloc.h>
+#include <linux/wait_bit.h>
+
+#include "nvdc/cache/lease.h"
+#include "nvdc/dax/mappings.h"
+#include "nvdc/cache/sample.h"
+#include "nvdc/base/stats.h"
+#include "nvdc/base/trace.h"
+#include "nvdc/dax/turns.h"
+
+/* Fails if the slot has lost @page. */
+static bool lease_slot(struct nvdc_slot *slot, u64 page)
+{
+	while (!atomic_inc_unless_negative(&slot->leases)) {
+		wait_var_event(slot, atomic_read(&slot->leases) != NVDC_BUSY ||
+					     READ_ONCE(slot->page) != page);
+		if (READ_ONCE(slot->page) != page)
+			return false;
+	}
+	if (slot->page == page)
+		return true;
+	nvdc_slot_release(slot);
+	return false;
+}
+
+static void wake_waiters(struct nvdc_slot *slot)
+{
+	/* Orders the change that they wait for before the check for waiters. */
+	smp_mb();
+	wake_up_var(slot);
+}
+
+void nvdc_slot_end_busy(struct nvdc_slot *slot, int leases)
+{
+	atomic_set_release(&slot->leases, leases);
+	wake_waiters(slot);
+}
+
+bool nvdc_slot_claim(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	if (atomic_cmpxchg(&slot->leases, 0, NVDC_BUSY))
+		return false;
+	if (!nvdc_slot_is_mapped(cache, slot))
+		return true;
+	nvdc_slot_end_busy(slot, 0);
+	return false;
+}
+
+/* Recovery reads only dirty entries, so only a change to or from dirty needs persisting. */
+static u64 *set_entry(struct nvdc_cache *cache, struct nvdc_slot *slot, enum nvdc_slot_state state)
+{
+	u32 number = nvdc_slot_number(cache, slot);
+
+	WRITE_ONCE(cache->map[number], nvdc_map_encode(number, slot->page, state));
+	return &cache->map[number];
+}
+
+void nvdc_slot_will_write(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	/* Early too: copy on write commits its new block before the lease ends. */
+	nvdc_slot_did_write(cache, slot);
+	if (nvdc_slot_is_dirty(cache, slot))
+		return;
+	/* Recovery will take the whole slot, so the fill must be in DRAM before the entry. */
+	if (!cache->controller->media->in_memory)
+		nvdc_persist(nvdc_slot_data(cache, slot), PAGE_SIZE);
+	nvdc_persist(set_entry(cache, slot, NVDC_SLOT_DIRTY), sizeof(u64));
+	/* The bit comes last: another writer that sees it goes straight on to store. */
+	if (!test_and_set_bit(nvdc_slot_number(cache, slot), cache->dirty) &&
+	    atomic_inc_return(&cache->dirty_count) == READ_ONCE(cache->dirty_limit) + 1)
+		wake_up_process(cache->cleaner);
+}
+
+void nvdc_slot_mark_clean(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	u32 number = nvdc_slot_number(cache, slot);
+
+	if (cache->unflushed)
+		clear_bit(number, cache->unflushed);
+	if (!nvdc_slot_is_dirty(cache, slot))
+		return;
+	nvdc_persist(set_entry(cache, slot, NVDC_SLOT_CLEAN), sizeof(u64));
+	clear_bit(number, cache->dirty);
+	atomic_dec(&cache->dirty_count);
+}
+
+void nvdc_slot_forget_page(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	nvdc_slot_mark_clean(cache, slot);
+	set_entry(cache, slot, NVDC_SLOT_EMPTY);
+	slot->prefetched = false;
+
+	spin_lock(&cache->lock);
+	cache->policy->remove(cache->policy_state, nvdc_slot_number(cache, slot), slot->page);
+	hlist_del_rcu(&slot->hash);
+	WRITE_ONCE(slot->page, NVDC_NO_PAGE);
+	spin_unlock(&cache->lock);
+	wake_waiters(slot);
+}
+
+void nvdc_slot_free(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	spin_lock(&cache->lock);
+	cache->free_slots[cache->free_count++] = nvdc_slot_number(cache, slot);
+	spin_unlock(&cache->lock);
+}
+
+bool nvdc_slot_assign_page(struct nvdc_cache *cache, struct nvdc_slot *slot, u64 page)
+{
+	bool first;
+
+	spin_lock(&cache->lock);
+	first = !nvdc_cache_lookup(cache, page);
+	if (first) {
+		WRITE_ONCE(slot->page, page);
+		hlist_add_head_rcu(&slot->hash, nvdc_bucket_for(cache, page));
+		cache->policy->insert(cache->policy_state, nvdc_slot_number(cache, slot), page);
+	}
+	spin_unlock(&cache->lock);
+	return first;
+}
+
+void nvdc_slot_end_fill(struct nvdc_cache *cache, struct nvdc_slot *slot, int error, int leases)
+{
+	if (error) {
+		nvdc_slot_forget_page(cache, slot);
+		nvdc_slot_free(cache, slot);
+	} else {
+		set_entry(cache, slot, NVDC_SLOT_CLEAN);
+		nvdc_slot_end_busy(slot, leases);
+	}
+}
+
+static int fill(struct nvdc_cache *cache, const struct nvdc_room *room, bool killable)
+{
+	struct nvdc_request request = {
+		.command = { NVDC_CACHEFILL, nvdc_slot_number(cache, room->slot),
+			     room->slot->page },
+		.killable = killable,
+		.done_ns = room->done_ns,
+	};
+	int err;
+
+	if (room->victim)
+		nvdc_room_add_writeback(cache, room, &request);
+	err = nvdc_controller_run(cache->controller, &request);
+	if (room->victim)
+		nvdc_victim_end(cache, room->victim, request.merged_error);
+	nvdc_slot_end_fill(cache, room->slot, err, 1);
+	return err;
+}
+
+/* Gives a leased slot, an error, or NULL if another task is ahead. */
+static struct nvdc_slot *miss(struct nvdc_cache *cache, u64 page, const struct nvdc_caller *caller)
+{
+	u64 start_ns = ktime_get_ns(), took_ns;
+	/* Revoking is the emulator's work, so the model's clock starts before it. */
+	struct nvdc_room room = { .done_ns = start_ns };
+	int err;
+
+	if (cache->policy->touch)
+		nvdc_sample_mappings(cache, caller);
+	err = nvdc_cache_make_room(cache, caller, &room);
+	if (err)
+		return ERR_PTR(err);
+	if (!nvdc_slot_assign_page(cache, room.slot, page)) {
+		nvdc_room_cancel(cache, &room);
+		return NULL;
+	}
+
+	nvdc_stat_inc(misses);
+	err = fill(cache, &room, caller->killable);
+	if (err)
+		return ERR_PTR(err == -EINTR ? err : -EIO);
+	took_ns = ktime_get_ns() - start_ns;
+	nvdc_histogram_add(miss_ns, took_ns);
+	trace_nvdc_miss(page, took_ns);
+	nvdc_prefetch_after(cache, page, caller);
+	return room.slot;
+}
+
+static void hit(struct nvdc_cache *cache, struct nvdc_slot *slot, const struct nvdc_caller *caller)
+{
+	nvdc_stat_inc(hits);
+	/* To the policy, the first use of a prefetched page is the one that filled it. */
+	if (READ_ONCE(slot->prefetched) && xchg(&slot->prefetched, false)) {
+		nvdc_stat_inc(prefetch_hits);
+		nvdc_prefetch_after(cache, slot->page, caller);
+	} else if (cache->policy->touch) {
+		cache->policy->touch(cache->policy_state, nvdc_slot_number(cache, slot));
+	}
+}
+
+static struct nvdc_slot *hit_or_miss(struct nvdc_cache *cache, u64 page,
+				     const struct nvdc_caller *caller)
+{
+	for (;;) {
+		struct nvdc_slot *slot = nvdc_cache_lookup(cache, page);
+
+		if (!slot) {
+			slot = miss(cache, page, caller);
+			if (slot)
+				return slot;
+		} else if (lease_slot(slot, page)) {
+			hit(cache, slot, caller);
+			return slot;
+		}
+	}
+}
+
+/* Call with the lease taken, so that a power cut either waits for it or is seen here. */
+static struct nvdc_slot *if_powered(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	if (IS_ERR_OR_NULL(slot) || !nvdc_power_is_off(cache->power))
+		return slot;
+	nvdc_slot_release(slot);
+	return ERR_PTR(nvdc_power_refuse(cache->power));
+}
+
+struct nvdc_slot *nvdc_cache_lease(struct nvdc_cache *cache, u64 page,
+				   const struct nvdc_caller *caller)
+{
+	return if_powered(cache, hit_or_miss(cache, page, caller));
+}
+
+struct nvdc_slot *nvdc_cache_lease_cached(struct nvdc_cache *cache, u64 page)
+{
+	struct nvdc_slot *slot;
+
+	do {
+		spin_lock(&cache->lock);
+		slot = nvdc_cache_lookup(cache, page);
+		spin_unlock(&cache->lock);
+	} while (slot && !lease_slot(slot, page));
+	return if_powered(cache, slot);
+}
+
+static void free_tables(struct nvdc_cache *cache)
+{
+	vfree(cache->awaiting_fsync);
+	vfree(cache->unflushed);
+	vfree(cache->mapped);
+	vfree(cache->dirty);
+	vfree(cache->policy_state);
+	vfree(cache->free_slots);
+	vfree(cache->buckets);
+	vfree(cache->slots);
+}
+
+static int alloc_tables(struct nvdc_cache *cache, bool flush_to_media)
+{
+	size_t bitmap_size = BITS_TO_LONGS(cache->slot_count) * sizeof(long);
+
+	cache->slots = vzalloc(array_size(cache->slot_count, sizeof(*cache->slots)));
+	cache->buckets = vzalloc(sizeof(*cache->buckets) << cache->bucket_bits);
+	cache->free_slots = vzalloc(array_size(cache->slot_count, sizeof(*cache->free_slots)));
+	cache->policy_state = vzalloc(cache->policy->state_size(cache->slot_count));
+	cache->dirty = vzalloc(bitmap_size);
+	cache->mapped = vzalloc(bitmap_size);
+	cache->unflushed = flush_to_media ? vzalloc(bitmap_size) : NULL;
+	cache->awaiting_fsync = flush_to_media ? vzalloc(bitmap_size) : NULL;
+
+	if (cache->slots && cache->buckets && cache->free_slots && cache->policy_state &&
+	    cache->dirty && cache->mapped &&
+	    ((cache->unflushed && cache->awaiting_fsync) || !flush_to_media))
+		return 0;
+	free_tables(cache);
+	return -ENOMEM;
+}
+
+int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
+		    const struct nvdc_region *region, struct nvdc_controller *controller)
+{
+	u32 number;
+	int err;
+
+	cache->controller = controller;
+	cache->power = controller->power;
+	cache->policy = config->policy;
+	cache->slot_count = config->layout.slots;
+	cache->bucket_bits = order_base_2(cache->slot_count);
+	cache->data = nvdc_region_page(region, config->layout.first_slot);
+	cache->first_pfn = nvdc_region_pfn(region, config->layout.first_slot);
+	cache->map = nvdc_region_page(region, NVDC_MAP_PAGE);
+	spin_lock_init(&cache->lock);
+	mutex_init(&cache->flush_lock);
+
+	err = alloc_tables(cache, config->durability == NVDC_DURABILITY_MEDIA);
+	if (err)
+		return err;
+	if (cache->policy->init)
+		cache->policy->init(cache->policy_state, cache->slot_count);
+
+	for (number = cache->slot_count; number--;) {
+		struct nvdc_slot *slot = &cache->slots[number];
+
+		slot->page = NVDC_NO_PAGE;
+		atomic_set(&slot->leases, NVDC_BUSY);
+		spin_lock_init(&slot->lock);
+		cache->free_slots[cache->free_count++] = number;
+		cond_resched();
+	}
+	nvdc_mapped_init(cache);
+	nvdc_turns_init(cache);
+	return 0;
+}
+
+void nvdc_cache_destroy(struct nvdc_cache *cache)
+{
+	nvdc_mapped_destroy(cache);
+	free_tables(cache);
+}

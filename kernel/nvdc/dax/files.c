@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Watches the file systems that have faulted on the device, and finds files in them.
+ *
+ * An fsnotify mark on each superblock reports its unmount, before the file system
+ * shuts down. The unmount waits there for every inode that a revocation holds.
+ */
+#include <linux/dax.h>
+#include <linux/hash.h>
+#include <linux/pagemap.h>
+#include <linux/sched/mm.h>
+#include <linux/slab.h>
+#include <linux/srcu.h>
+#include <linux/writeback.h>
+
+#include "compat.h"
+#include "nvdc/dax/files.h"
+#include "nvdc/dax/pins.h"
+
+#define ABSENT_BITS 8
+
+struct watch {
+	struct fsnotify_mark mark;
+	struct list_head link;
+	struct super_block *sb;
+	/*
+	 * Tags that a search did not find, so that a deleted file costs one search and
+	 * not one for each page. Set under s_inode_list_lock, and so before a new inode
+	 * at that address can fault and clear it.
+	 */
+	struct address_space *absent[1 << ABSENT_BITS];
+};
+
+struct deferred_put {
+	struct work_struct work;
+	struct inode *inode;
+};
+
+static LIST_HEAD(watches); /* read under watches_srcu */
+static DEFINE_MUTEX(watches_lock);
+DEFINE_STATIC_SRCU(watches_srcu);
+static struct fsnotify_group *group;
+static struct workqueue_struct *put_queue;
+static struct dax_device *dax_device;
+static struct nvdc_pins *pins;
+
+#define for_each_watch(watch) \
+	list_for_each_entry_srcu(watch, &watches, link, srcu_read_lock_held(&watches_srcu))
+
+static struct address_space **absent_place(struct watch *watch, struct address_space *tag)
+{
+	return &watch->absent[hash_ptr(tag, ABSENT_BITS)];
+}
+
+static struct watch *watch_of(const struct super_block *sb)
+{
+	struct watch *watch;
+
+	for_each_watch(watch)
+		if (watch->sb == sb)
+			return watch;
+	return NULL;
+}
+
+static bool grab(struct inode *inode)
+{
+	/* The address may have gone to a file with a page cache, which is none of our business. */
+	return IS_DAX(inode) && igrab(inode);
+}
+
+static void put_in_worker(struct work_struct *work)
+{
+	struct deferred_put *put = container_of(work, struct deferred_put, work);
+
+	iput(put->inode);
+	kfree(put);
+}
+
+/* The last reference can start a transaction, and the caller may be inside one. */
+static void put_inode(struct inode *inode)
+{
+	struct deferred_put *put;
+
+	if (!inode || atomic_add_unless(&inode->i_count, -1, 1))
+		return;
+	put = kmalloc(sizeof(*put), GFP_NOFS | __GFP_NOFAIL);
+	put->inode = inode;
+	INIT_WORK(&put->work, put_in_worker);
+	queue_work(put_queue, &put->work);
+}
+
+/* Calls @visit, which may sleep, on each DAX file that has entries. */
+static void for_each_file(struct super_block *sb, void (*visit)(struct address_space *mapping))
+{
+	struct inode *inode, *held = NULL;
+
+	spin_lock(&sb->s_inode_list_lock);
+	list_for_each_entry(inode, &sb->s_inodes, i_sb_list) {
+		if (mapping_empty(inode->i_mapping) || !grab(inode))
+			continue;
+		/* The reference keeps our place in the list. */
+		spin_unlock(&sb->s_inode_list_lock);
+		visit(inode->i_mapping);
+		put_inode(held);
+		held = inode;
+		spin_lock(&sb->s_inode_list_lock);
+	}
+	spin_unlock(&sb->s_inode_list_lock);
+	put_inode(held);
+}
+
+static void drop_entries(struct address_space *mapping)
+{
+	struct writeback_control all = { .sync_mode = WB_SYNC_ALL, .range_end = LLONG_MAX };
+
+	dax_writeback_mapping_range(mapping, dax_device, &all);
+	compat_dax_drop_entries(mapping);
+}
+
+static void on_unmount(struct fsnotify_mark *mark, struct fsnotify_group *unused)
+{
+	struct watch *watch = container_of(mark, struct watch, mark);
+
+	/* Newer kernels evict the inodes later, when their frames could hold other blocks. */
+	for_each_file(watch->sb, drop_entries);
+
+	mutex_lock(&watches_lock);
+	list_del_rcu(&watch->link);
+	mutex_unlock(&watches_lock);
+
+	synchronize_srcu(&watches_srcu);
+	flush_workqueue(put_queue);
+	nvdc_pins_check(pins);
+}
+
+static void free_watch(struct fsnotify_mark *mark)
+{
+	kfree(container_of(mark, struct watch, mark));
+}
+
+static const struct fsnotify_ops watch_ops = {
+	.freeing_mark = on_unmount,
+	.free_mark = free_watch,
+};
+
+static int add_watch(struct super_block *sb)
+{
+	struct watch *watch = kzalloc(sizeof(*watch), GFP_KERNEL);
+	int err;
+
+	if (!watch)
+		return -ENOMEM;
+	watch->sb = sb;
+	fsnotify_init_mark(&watch->mark, group);
+
+	err = compat_mark_superblock(&watch->mark, sb);
+	if (!err)
+		list_add_rcu(&watch->link, &watches);
+	fsnotify_put_mark(&watch->mark);
+	return err;
+}
+
+int nvdc_file_faulted(struct address_space *mapping)
+{
+	struct super_block *sb = mapping->host->i_sb;
+	int index = srcu_read_lock(&watches_srcu);
+	struct watch *watch = watch_of(sb);
+	int err = 0;
+
+	if (!watch) {
+		unsigned int nofs = memalloc_nofs_save();
+
+		mutex_lock(&watches_lock);
+		err = watch_of(sb) ? 0 : add_watch(sb);
+		mutex_unlock(&watches_lock);
+		memalloc_nofs_restore(nofs);
+		watch = watch_of(sb);
+	}
+	if (watch && READ_ONCE(*absent_place(watch, mapping)) == mapping)
+		cmpxchg(absent_place(watch, mapping), mapping, NULL);
+
+	srcu_read_unlock(&watches_srcu, index);
+	return err;
+}
+
+/* Calls @visit, which may not sleep, on the inode with this tag if there is one. */
+static bool search(struct address_space *tag, bool (*visit)(struct inode *inode))
+{
+	struct watch *watch;
+
+	for_each_watch(watch) {
+		struct super_block *sb = watch->sb;
+		struct inode *inode;
+
+		if (READ_ONCE(*absent_place(watch, tag)) == tag)
+			continue;
+
+		spin_lock(&sb->s_inode_list_lock);
+		list_for_each_entry(inode, &sb->s_inodes, i_sb_list) {
+			if (&inode->i_data == tag) {
+				bool result = visit(inode);
+
+				spin_unlock(&sb->s_inode_list_lock);
+				return result;
+			}
+		}
+		WRITE_ONCE(*absent_place(watch, tag), tag);
+		spin_unlock(&sb->s_inode_list_lock);
+	}
+	return false;
+}
+
+bool nvdc_file_get(struct nvdc_file *file, struct address_space *tag, struct page *frame)
+{
+	bool named, found = false;
+
+	file->inode = container_of(tag, struct inode, i_data);
+	file->srcu_index = srcu_read_lock(&watches_srcu);
+
+	/* A frame that one file maps names it. The inode is freed a grace period after that ends. */
+	rcu_read_lock();
+	named = READ_ONCE(frame->mapping) == tag;
+	if (named)
+		found = watch_of(file->inode->i_sb) && grab(file->inode);
+	rcu_read_unlock();
+
+	if (!named)
+		found = search(tag, grab);
+	if (found)
+		__release(&watches_srcu); /* for sparse: @file has it now */
+	else
+		srcu_read_unlock(&watches_srcu, file->srcu_index);
+	return found;
+}
+
+void nvdc_file_put(struct nvdc_file *file)
+{
+	put_inode(file->inode);
+	__acquire(&watches_srcu);
+	srcu_read_unlock(&watches_srcu, file->srcu_index);
+}
+
+static void unmap_file(struct address_space *mapping)
+{
+	unmap_mapping_range(mapping, 0, 0, 0);
+}
+
+void nvdc_files_unmap_all(void)
+{
+	int index = srcu_read_lock(&watches_srcu);
+	struct watch *watch;
+
+	for_each_watch(watch)
+		for_each_file(watch->sb, unmap_file);
+	srcu_read_unlock(&watches_srcu, index);
+}
+
+bool nvdc_file_is_known_gone(struct address_space *tag)
+{
+	int index = srcu_read_lock(&watches_srcu);
+	struct watch *watch;
+	bool gone = true;
+
+	for_each_watch(watch)
+		gone &= READ_ONCE(*absent_place(watch, tag)) == tag;
+	srcu_read_unlock(&watches_srcu, index);
+	return gone;
+}
+
+static bool faults_are_possible(struct inode *inode)
+{
+	/* A DAX fault holds this from start to end. */
+	return rwsem_is_locked(&inode->i_data.invalidate_lock);
+}
+
+bool nvdc_file_may_be_faulting(struct address_space *tag)
+{
+	int index = srcu_read_lock(&watches_srcu);
+	bool faulting = search(tag, faults_are_possible);
+
+	srcu_read_unlock(&watches_srcu, index);
+	return faulting;
+}
+
+bool nvdc_files_none_mounted(void)
+{
+	return list_empty(&watches);
+}
+
+struct dax_device *nvdc_files_dax_device(void)
+{
+	return dax_device;
+}
+
+int nvdc_files_init(struct dax_device *dax, struct nvdc_pins *device_pins)
+{
+	pins = device_pins;
+	dax_device = dax;
+	put_queue = alloc_workqueue("nvdc_iput", WQ_UNBOUND, 0);
+	if (!put_queue)
+		return -ENOMEM;
+
+	group = fsnotify_alloc_group(&watch_ops, COMPAT_FSNOTIFY_FLAGS);
+	if (IS_ERR(group))
+		destroy_workqueue(put_queue);
+	return PTR_ERR_OR_ZERO(group);
+}
+
+/* A mounted file system holds the module, so every watch has ended by now. */
+void nvdc_files_exit(void)
+{
+	fsnotify_wait_marks_destroyed();
+	fsnotify_put_group(group);
+	destroy_workqueue(put_queue);
+}

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Opens and closes each task's DAX operations from tracepoints. The probes run
+ * for every file system in the machine, and may not sleep.
+ */
+#include <linux/iomap.h>
+#include <linux/tracepoint.h>
+
+#include "compat.h"
+#include "nvdc/dax/dax.h"
+#include "nvdc/base/log.h"
+#include "nvdc/dax/probes.h"
+#include "nvdc/dax/shared.h"
+#include "nvdc/dax/tasks.h"
+
+static bool is_ours(const struct nvdc_dax *dax, const struct iomap_iter *iter)
+{
+	return iter->flags & IOMAP_DAX && iter->iomap.dax_dev == dax->device;
+}
+
+static __always_inline void open_op(struct nvdc_op *op, struct iomap_iter *iter)
+{
+	op->open = op->quick = true;
+	op->writes = iter->flags & (IOMAP_WRITE | IOMAP_ZERO);
+	op->zeroes = iter->flags & IOMAP_ZERO;
+	op->transfers = op->may_fault = !(iter->flags & (IOMAP_ZERO | IOMAP_UNSHARE));
+	op->source_page = NVDC_NO_PAGE;
+	op->iter = iter;
+	WRITE_ONCE(op->mapping, iter->inode->i_mapping);
+}
+
+static __always_inline void bound_op(struct nvdc_op *op, const struct iomap_iter *iter)
+{
+	op->next_page = nvdc_extent_page(&iter->iomap, iter->pos);
+	op->end_page = nvdc_extent_page(&iter->iomap, iter->pos + iomap_length(iter) - 1) + 1;
+}
+
+static void open_fault(struct nvdc_op *op, struct iomap_iter *iter)
+{
+	nvdc_op_close(op);
+	open_op(op, iter);
+	op->index = iter->pos >> PAGE_SHIFT;
+	if (op->writes && nvdc_extent_is_shared(iter))
+		op->source_page = nvdc_extent_page(iomap_iter_srcmap(iter), iter->pos);
+	bound_op(op, iter);
+}
+
+/* An operation that is still open on another iterator has faulted, or is comparing, or is stale. */
+static noinline void open_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+{
+	struct nvdc_op *op = &task->io;
+	const bool second = op->open && op->iter != iter && op->may_fault;
+	const bool nested = second && (op->bounced || nvdc_op_slot(op, NVDC_LEASE_TARGET));
+	const bool compares = second && !nested && !op->writes && iter->flags == IOMAP_DAX;
+	const u64 first_page = op->next_page;
+	bool same_iterator;
+
+	if (nested) {
+		op->quick = false;
+		op = &task->nested_io;
+	}
+	same_iterator = op->iter == iter && op->mapping == iter->inode->i_mapping;
+	nvdc_op_close(op);
+	open_op(op, iter);
+	op->may_fault &= !nested;
+	nvdc_copy_cut(op, same_iterator);
+	if (compares)
+		nvdc_compare_cut(op, first_page);
+	bound_op(op, iter);
+}
+
+/* The file system has mapped an extent, and fs/dax.c is about to work on it. */
+static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
+{
+	struct iomap_iter *iter = container_of(iomap, struct iomap_iter, iomap);
+	struct nvdc_task *task;
+
+	if (!is_ours(data, iter))
+		return;
+	/* Huge faults have no closing event here. They get no page, and fall back. */
+	if (iter->flags & IOMAP_FAULT && iter->len != PAGE_SIZE)
+		return;
+	task = nvdc_task_current() ?: nvdc_task_add_current();
+	if (!task)
+		return;
+
+	if (iter->flags & IOMAP_FAULT) {
+		open_fault(&task->fault, iter);
+	} else if (unlikely(task->io.open || task->io.copy_end ||
+			    (iter->flags != IOMAP_DAX && nvdc_extent_is_shared(iter)))) {
+		open_io_in_general(task, iter);
+	} else {
+		open_op(&task->io, iter);
+		bound_op(&task->io, iter);
+	}
+}
+
+static noinline void close_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+{
+	struct nvdc_op *op = task->nested_io.open ? &task->nested_io : &task->io;
+
+	/* The two iterators of a comparison take turns, and the first to move on ends it. */
+	if (!op->open || (op->iter != iter && !op->compares))
+		return;
+	if (op->compares)
+		compat_dax_refuse_compare(iter);
+	nvdc_copy_leave(op);
+	nvdc_op_close(op);
+}
+
+/* The iterator moves on, so it has finished with the extent that it had. */
+static void on_iterate(void *data, struct iomap_iter *iter, const void *ops, unsigned long caller)
+{
+	struct nvdc_task *task;
+
+	if (!is_ours(data, iter) || iter->flags & IOMAP_FAULT)
+		return;
+	task = nvdc_task_current();
+	if (likely(task && task->io.quick && task->io.iter == iter))
+		nvdc_op_close(&task->io);
+	else if (task)
+		close_io_in_general(task, iter);
+}
+
+static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int result)
+{
+	struct nvdc_task *task = nvdc_task_current();
+
+	if (task)
+		nvdc_pinner_begin_fault(&task->pinner, vmf);
+}
+
+static void on_fault_done(void *data, struct inode *inode, struct vm_fault *vmf, int result)
+{
+	struct nvdc_task *task = nvdc_task_current();
+
+	if (!task)
+		return;
+	nvdc_pinner_end_fault(&task->pinner);
+	if (task->fault.open && result & (__force int)VM_FAULT_NEEDDSYNC) {
+		/* It syncs the file first, and then maps the frame that it has. */
+		task->fault.open = false;
+		WRITE_ONCE(task->fault.syncing, true);
+	} else {
+		nvdc_op_close(&task->fault);
+	}
+}
+
+/* fsync has collected the stores that were made through a mapping. It holds the entry's tree. */
+static void on_writeback(void *data, struct inode *inode, pgoff_t index, pgoff_t count)
+{
+	struct nvdc_cache *cache = ((struct nvdc_dax *)data)->cache;
+	unsigned long number;
+	void *entry;
+
+	if (!cache->unflushed)
+		return;
+	entry = xa_load(&inode->i_mapping->i_pages, index);
+	if (!xa_is_value(entry))
+		return;
+	number = compat_dax_entry_pfn(entry) - cache->first_pfn;
+	if (number < cache->slot_count && nvdc_slot_is_dirty(cache, &cache->slots[number]))
+		nvdc_slot_did_write(cache, &cache->slots[number]);
+}
+
+static void on_task_freed(void *data, struct task_struct *task)
+{
+	nvdc_task_forget(task);
+}
+
+/* Closing events come first, so that nothing opens while it could not be closed. */
+static struct probe {
+	const char *name;
+	void *function;
+	struct tracepoint *tracepoint;
+} probes[] = {
+	{ "sched_process_free", on_task_freed },
+	{ "dax_writeback_one", on_writeback },
+	{ "dax_insert_pfn_mkwrite", on_fault_done },
+	{ "dax_insert_pfn_mkwrite_no_entry", on_fault_done },
+	{ "dax_pte_fault_done", on_fault_done },
+	{ "iomap_iter", on_iterate },
+	{ "dax_pte_fault", on_fault },
+	{ "iomap_iter_dstmap", on_extent },
+};
+
+static void match_tracepoint(struct tracepoint *tracepoint, void *unused)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(probes); i++)
+		if (!strcmp(tracepoint->name, probes[i].name))
+			probes[i].tracepoint = tracepoint;
+}
+
+static void detach_first(struct nvdc_dax *dax, size_t count)
+{
+	while (count--)
+		tracepoint_probe_unregister(probes[count].tracepoint, probes[count].function, dax);
+	tracepoint_synchronize_unregister();
+}
+
+int nvdc_probes_attach(struct nvdc_dax *dax)
+{
+	size_t i;
+
+	for_each_kernel_tracepoint(match_tracepoint, NULL);
+	for (i = 0; i < ARRAY_SIZE(probes); i++) {
+		const struct probe *probe = &probes[i];
+		int err = -EOPNOTSUPP;
+
+		if (probe->tracepoint)
+			err = tracepoint_probe_register(probe->tracepoint, probe->function, dax);
+		if (err) {
+			detach_first(dax, i);
+			return nvdc_refuse(
+				err,
+				"cannot attach to the tracepoint %s (%pe), and eviction is unsafe without it; use a kernel that the README lists",
+				probe->name, ERR_PTR(err));
+		}
+	}
+	return 0;
+}
+
+void nvdc_probes_detach(struct nvdc_dax *dax)
+{
+	detach_first(dax, ARRAY_SIZE(probes));
+}

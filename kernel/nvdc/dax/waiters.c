@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Where mappings count as references, truncate and fallocate can take a frame that another file
+ * is mapping or unmapping for pinned. They then wait until it has no reference at all. By the
+ * time they look, it may be mapped again, for any block, and could stay so for ever.
+ *
+ * So a while after a fault, a worker revokes each mapped slot whose frame has a waiter.
+ */
+#include <linux/wait_bit.h>
+
+#include "compat.h"
+#include "nvdc/dax/mappings.h"
+#include "nvdc/dax/waiters.h"
+
+#define LEAST_PAUSE_MS 50
+/* Keeps the search of a large cache to a small share of a CPU. */
+#define SLOTS_PER_PAUSE_MS 4096
+
+static bool has_waiter(struct page *frame)
+{
+	wait_queue_head_t *queue = __var_waitqueue(frame);
+	struct wait_bit_queue_entry pattern, *waiter;
+	bool found = false;
+
+	if (!waitqueue_active(queue))
+		return false;
+
+	/* The queue is shared by hash, with waiters of other kinds too. */
+	init_wait_var_entry(&pattern, frame, 0);
+	spin_lock_irq(&queue->lock);
+	list_for_each_entry(waiter, &queue->head, wq_entry.entry)
+		found |= waiter->wq_entry.func == pattern.wq_entry.func &&
+			 waiter->key.flags == pattern.key.flags;
+	spin_unlock_irq(&queue->lock);
+	return found;
+}
+
+static void free_waiters(struct work_struct *work)
+{
+	static const struct nvdc_caller worker = { .dax = true };
+	struct nvdc_cache *cache = container_of(work, struct nvdc_cache, waiters_work.work);
+	unsigned long number;
+
+	for_each_set_bit(number, cache->mapped, cache->slot_count) {
+		struct nvdc_slot *slot = &cache->slots[number];
+
+		if (has_waiter(nvdc_slot_frame(cache, slot)) &&
+		    !nvdc_slot_revoke(cache, slot, &worker))
+			nvdc_waiters_check_later(cache);
+		cond_resched();
+	}
+}
+
+void nvdc_waiters_check_later(struct nvdc_cache *cache)
+{
+	if (COMPAT_DAX_MAPPINGS_ARE_REFERENCES && !delayed_work_pending(&cache->waiters_work))
+		queue_delayed_work(
+			system_dfl_wq, &cache->waiters_work,
+			msecs_to_jiffies(LEAST_PAUSE_MS + cache->slot_count / SLOTS_PER_PAUSE_MS));
+}
+
+void nvdc_waiters_init(struct nvdc_cache *cache)
+{
+	INIT_DELAYED_WORK(&cache->waiters_work, free_waiters);
+}
+
+void nvdc_waiters_stop(struct nvdc_cache *cache)
+{
+	cancel_delayed_work_sync(&cache->waiters_work);
+}
