@@ -17,8 +17,8 @@
 
 struct backed_media {
 	struct nvdc_media media;
-	struct nvdc_backing *backing;
-	struct nvdc_buffer buffer;
+	struct nvdc_image *image;
+	struct nvdc_write_buffer buffer;
 	struct workqueue_struct *queue;
 	struct work_struct sync_work;
 
@@ -35,11 +35,11 @@ static struct backed_media *backed(struct nvdc_media *media)
 
 static struct address_space *page_cache(const struct backed_media *self)
 {
-	return self->backing->store.file->f_mapping;
+	return self->image->backing.file->f_mapping;
 }
 
 /* After a write error the page cache calls the page clean, and may forget it. */
-static bool store_may_lack_writes(const struct backed_media *self)
+static bool backing_may_lack_writes(const struct backed_media *self)
 {
 	return READ_ONCE(self->sync_error) ||
 	       filemap_check_wb_err(page_cache(self), self->errors_seen);
@@ -48,10 +48,10 @@ static bool store_may_lack_writes(const struct backed_media *self)
 static int sync_and_drop(struct backed_media *self)
 {
 	u64 end = smp_load_acquire(&self->buffer.next);
-	int err = nvdc_store_sync(&self->backing->store);
+	int err = nvdc_backing_sync(&self->image->backing);
 
 	if (!err)
-		nvdc_buffer_drop_before(&self->buffer, end);
+		nvdc_write_buffer_drop_before(&self->buffer, end);
 	return err;
 }
 
@@ -60,7 +60,7 @@ static void sync_in_background(struct work_struct *work)
 	struct backed_media *self = container_of(work, struct backed_media, sync_work);
 	unsigned int noio = memalloc_noio_save();
 
-	if (!store_may_lack_writes(self))
+	if (!backing_may_lack_writes(self))
 		WRITE_ONCE(self->sync_error, sync_and_drop(self));
 	memalloc_noio_restore(noio);
 }
@@ -71,13 +71,13 @@ static int backed_flush(struct nvdc_media *media)
 	int err = 0;
 
 	cancel_work_sync(&self->sync_work);
-	if (store_may_lack_writes(self)) {
+	if (backing_may_lack_writes(self)) {
 		/* Only an error from now on should fail the sync. */
-		nvdc_store_sync(&self->backing->store);
+		nvdc_backing_sync(&self->image->backing);
 		self->errors_seen = filemap_sample_wb_err(page_cache(self));
-		err = nvdc_buffer_replay(&self->buffer, self->backing);
+		err = nvdc_write_buffer_replay(&self->buffer, self->image);
 	}
-	if (!err && nvdc_buffer_used(&self->buffer))
+	if (!err && nvdc_write_buffer_used(&self->buffer))
 		err = sync_and_drop(self);
 
 	self->sync_error = err;
@@ -87,12 +87,12 @@ static int backed_flush(struct nvdc_media *media)
 
 static int make_room(struct backed_media *self)
 {
-	const struct nvdc_buffer *buffer = &self->buffer;
+	const struct nvdc_write_buffer *buffer = &self->buffer;
 
-	if (nvdc_buffer_used(buffer) < buffer->capacity)
+	if (nvdc_write_buffer_used(buffer) < buffer->capacity)
 		return 0;
 	flush_work(&self->sync_work);
-	if (nvdc_buffer_used(buffer) < buffer->capacity)
+	if (nvdc_write_buffer_used(buffer) < buffer->capacity)
 		return 0;
 	if (self->sync_error &&
 	    time_in_range_open(jiffies, self->retry_after - RETRY_DELAY, self->retry_after))
@@ -105,8 +105,8 @@ static int change(struct backed_media *self, u64 page, u64 count, const void *da
 	int err = make_room(self);
 
 	if (!err)
-		err = data ? nvdc_backing_write(self->backing, page, data) :
-			     nvdc_backing_trim(self->backing, page, count);
+		err = data ? nvdc_image_write(self->image, page, data) :
+			     nvdc_image_trim(self->image, page, count);
 	if (err && !data) {
 		/* A disk drops its page cache before it fails to trim, buffered writes included. */
 		flush_work(&self->sync_work);
@@ -115,8 +115,8 @@ static int change(struct backed_media *self, u64 page, u64 count, const void *da
 	if (err)
 		return err;
 
-	nvdc_buffer_append(&self->buffer, page, count, data);
-	if (nvdc_buffer_used(&self->buffer) >= self->buffer.capacity / 2 &&
+	nvdc_write_buffer_append(&self->buffer, page, count, data);
+	if (nvdc_write_buffer_used(&self->buffer) >= self->buffer.capacity / 2 &&
 	    !work_busy(&self->sync_work))
 		queue_work(self->queue, &self->sync_work);
 	return 0;
@@ -135,16 +135,16 @@ static int backed_trim(struct nvdc_media *media, u64 page, u64 count)
 static int backed_read(struct nvdc_media *media, u64 page, void *data)
 {
 	struct backed_media *self = backed(media);
-	int err = nvdc_store_read(&self->backing->store, nvdc_backing_position(page), data,
-				  NVDC_PAGE_SIZE);
+	int err = nvdc_backing_read(&self->image->backing, nvdc_image_position(page), data,
+				    NVDC_PAGE_SIZE);
 	const void *buffered;
 
 	/* Asked after the read, because the error is noted before the page can be forgotten. */
-	if (!err && !store_may_lack_writes(self))
+	if (!err && !backing_may_lack_writes(self))
 		return 0;
 
 	flush_work(&self->sync_work);
-	buffered = nvdc_buffer_find(&self->buffer, page);
+	buffered = nvdc_write_buffer_find(&self->buffer, page);
 	if (!buffered)
 		return err;
 	memcpy(data, buffered, NVDC_PAGE_SIZE);
@@ -167,7 +167,7 @@ static const struct nvdc_media_ops backed_ops = {
 	.close = backed_close,
 };
 
-struct nvdc_media *nvdc_media_backed_open(struct nvdc_backing *backing,
+struct nvdc_media *nvdc_media_backed_open(struct nvdc_image *image,
 					  const struct nvdc_region *region,
 					  const struct nvdc_layout *layout)
 {
@@ -180,11 +180,10 @@ struct nvdc_media *nvdc_media_backed_open(struct nvdc_backing *backing,
 		return ERR_PTR(-ENOMEM);
 	}
 
-	self->media =
-		(struct nvdc_media){ .ops = &backed_ops, .pages = nvdc_backing_pages(backing) };
-	self->backing = backing;
+	self->media = (struct nvdc_media){ .ops = &backed_ops, .pages = nvdc_image_pages(image) };
+	self->image = image;
 	self->errors_seen = filemap_sample_wb_err(page_cache(self));
 	INIT_WORK(&self->sync_work, sync_in_background);
-	nvdc_buffer_open(&self->buffer, region, layout);
+	nvdc_write_buffer_open(&self->buffer, region, layout);
 	return &self->media;
 }

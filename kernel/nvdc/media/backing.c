@@ -15,14 +15,14 @@
 
 #define SCAN_CHUNK SZ_1M
 
-bool nvdc_store_is_disk(const struct nvdc_store *store)
+bool nvdc_backing_is_disk(const struct nvdc_backing *backing)
 {
-	return S_ISBLK(file_inode(store->file)->i_mode);
+	return S_ISBLK(file_inode(backing->file)->i_mode);
 }
 
-u64 nvdc_store_size(const struct nvdc_store *store)
+u64 nvdc_backing_size(const struct nvdc_backing *backing)
 {
-	return i_size_read(store->file->f_mapping->host);
+	return i_size_read(backing->file->f_mapping->host);
 }
 
 /* insmod reports ENOENT as an unknown symbol. */
@@ -32,26 +32,26 @@ static int load_error(int err)
 }
 
 /* Looks before opening, because opening some devices sets them off. */
-static int check_type(struct nvdc_store *store)
+static int check_type(struct nvdc_backing *backing)
 {
 	struct path path;
 	umode_t mode;
-	int err = kern_path(store->path, LOOKUP_FOLLOW, &path);
+	int err = kern_path(backing->path, LOOKUP_FOLLOW, &path);
 
 	/* A mistyped disk must not become a file in /dev, which is gone after a reboot. */
-	store->created = err == -ENOENT &&
-			 (!strstarts(store->path, "/dev/") || strstarts(store->path, "/dev/shm/"));
-	if (store->created)
+	backing->created = err == -ENOENT && (!strstarts(backing->path, "/dev/") ||
+					      strstarts(backing->path, "/dev/shm/"));
+	if (backing->created)
 		return 0;
 	if (err)
-		return nvdc_refuse_store(load_error(err), store,
-					 "cannot be found (%pe); check the path", ERR_PTR(err));
+		return nvdc_refuse_backing(load_error(err), backing,
+					   "cannot be found (%pe); check the path", ERR_PTR(err));
 
 	mode = d_inode(path.dentry)->i_mode;
 	path_put(&path);
 	if (!S_ISREG(mode) && !S_ISBLK(mode))
-		return nvdc_refuse_store(
-			S_ISDIR(mode) ? -EISDIR : -EINVAL, store,
+		return nvdc_refuse_backing(
+			S_ISDIR(mode) ? -EISDIR : -EINVAL, backing,
 			"is of the wrong type; name a regular file or a block device");
 	return 0;
 }
@@ -73,70 +73,70 @@ static bool take_lock(struct file *file)
 	return locks_lock_file_wait(file, &lock) != -EAGAIN;
 }
 
-int nvdc_store_open(struct nvdc_store *store, const char *path)
+int nvdc_backing_open(struct nvdc_backing *backing, const char *path)
 {
 	struct address_space *mapping;
 	int err;
 
-	store->path = path;
-	err = check_type(store);
+	backing->path = path;
+	err = check_type(backing);
 	if (err)
 		return err;
 
-	store->file = filp_open(
-		path, O_RDWR | O_LARGEFILE | O_EXCL | (store->created ? O_CREAT : 0), 0600);
-	if (store->file == ERR_PTR(-EBUSY))
-		return nvdc_refuse_store(
-			-EBUSY, store,
+	backing->file = filp_open(
+		path, O_RDWR | O_LARGEFILE | O_EXCL | (backing->created ? O_CREAT : 0), 0600);
+	if (backing->file == ERR_PTR(-EBUSY))
+		return nvdc_refuse_backing(
+			-EBUSY, backing,
 			"is in use; unmount it, or free it from whatever lsblk shows on it");
-	if (IS_ERR(store->file))
-		return nvdc_refuse_store(
-			load_error(PTR_ERR(store->file)), store,
+	if (IS_ERR(backing->file))
+		return nvdc_refuse_backing(
+			load_error(PTR_ERR(backing->file)), backing,
 			"cannot be opened for writing (%pe); check the path and its permissions",
-			store->file);
-	if (!take_lock(store->file)) {
-		filp_close(store->file, NULL);
-		return nvdc_refuse_store(
-			-EBUSY, store,
+			backing->file);
+	if (!take_lock(backing->file)) {
+		filp_close(backing->file, NULL);
+		return nvdc_refuse_backing(
+			-EBUSY, backing,
 			"is already attached or open for writing elsewhere; stop what uses it");
 	}
 
 	/* As in the loop driver: reclaim for its page cache must not wait for I/O to this device. */
-	mapping = store->file->f_mapping;
-	store->former_gfp = mapping_gfp_mask(mapping);
-	mapping_set_gfp_mask(mapping, store->former_gfp & ~(__GFP_IO | __GFP_FS));
+	mapping = backing->file->f_mapping;
+	backing->former_gfp = mapping_gfp_mask(mapping);
+	mapping_set_gfp_mask(mapping, backing->former_gfp & ~(__GFP_IO | __GFP_FS));
 	return 0;
 }
 
-void nvdc_store_close(struct nvdc_store *store)
+void nvdc_backing_close(struct nvdc_backing *backing)
 {
-	mapping_set_gfp_mask(store->file->f_mapping, store->former_gfp);
-	filp_close(store->file, NULL);
+	mapping_set_gfp_mask(backing->file->f_mapping, backing->former_gfp);
+	filp_close(backing->file, NULL);
 }
 
-void nvdc_store_abandon(struct nvdc_store *store)
+void nvdc_backing_abandon(struct nvdc_backing *backing)
 {
-	if (store->created) {
+	if (backing->created) {
 		/* Unlinking frees the inode of a dentry with one user, even if that is an open file. */
-		struct dentry *dentry = dget(store->file->f_path.dentry);
+		struct dentry *dentry = dget(backing->file->f_path.dentry);
 		struct dentry *parent = dget_parent(dentry);
 
 		inode_lock_nested(d_inode(parent), I_MUTEX_PARENT);
 		if (dentry->d_parent == parent && !d_unhashed(dentry))
-			compat_unlink(store->file, d_inode(parent));
+			compat_unlink(backing->file, d_inode(parent));
 		inode_unlock(d_inode(parent));
 		dput(parent);
 		dput(dentry);
 	}
-	nvdc_store_close(store);
+	nvdc_backing_close(backing);
 }
 
-int nvdc_store_read(struct nvdc_store *store, u64 position, void *data, size_t size)
+int nvdc_backing_read(struct nvdc_backing *backing, u64 position, void *data, size_t size)
 {
 	loff_t offset = position;
 
 	while (size) {
-		ssize_t done = kernel_read(store->file, data, size, &offset);
+		ssize_t done = kernel_read(backing->file, data, size, &offset);
 
 		if (done <= 0)
 			return done ?: -EIO;
@@ -146,15 +146,15 @@ int nvdc_store_read(struct nvdc_store *store, u64 position, void *data, size_t s
 	return 0;
 }
 
-int nvdc_store_write(struct nvdc_store *store, u64 position, const void *data, size_t size)
+int nvdc_backing_write(struct nvdc_backing *backing, u64 position, const void *data, size_t size)
 {
 	loff_t offset = position;
 
 	/* Writing past the end of a file that was cut short would turn what it lost into zeros. */
-	if (position + size > nvdc_store_size(store))
+	if (position + size > nvdc_backing_size(backing))
 		return -EIO;
 	while (size) {
-		ssize_t done = kernel_write(store->file, data, size, &offset);
+		ssize_t done = kernel_write(backing->file, data, size, &offset);
 
 		if (done <= 0)
 			return done ?: -EIO;
@@ -164,71 +164,72 @@ int nvdc_store_write(struct nvdc_store *store, u64 position, const void *data, s
 	return 0;
 }
 
-static int write_zeros(struct nvdc_store *store, u64 position, u64 size)
+static int write_zeros(struct nvdc_backing *backing, u64 position, u64 size)
 {
 	u64 end = position + size;
 	int err = 0;
 
 	for (; position < end && !err; position += PAGE_SIZE) {
-		err = nvdc_store_write(store, position, page_address(ZERO_PAGE(0)), PAGE_SIZE);
+		err = nvdc_backing_write(backing, position, page_address(ZERO_PAGE(0)), PAGE_SIZE);
 		cond_resched();
 	}
 	return err;
 }
 
-int nvdc_store_zero(struct nvdc_store *store, u64 position, u64 size)
+int nvdc_backing_zero(struct nvdc_backing *backing, u64 position, u64 size)
 {
-	int err = vfs_fallocate(store->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, position,
+	int err = vfs_fallocate(backing->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, position,
 				size);
 
 	if (err == -EOPNOTSUPP)
-		err = vfs_fallocate(store->file, FALLOC_FL_ZERO_RANGE | FALLOC_FL_KEEP_SIZE,
+		err = vfs_fallocate(backing->file, FALLOC_FL_ZERO_RANGE | FALLOC_FL_KEEP_SIZE,
 				    position, size);
-	return err == -EOPNOTSUPP ? write_zeros(store, position, size) : err;
+	return err == -EOPNOTSUPP ? write_zeros(backing, position, size) : err;
 }
 
-int nvdc_store_sync(struct nvdc_store *store)
+int nvdc_backing_sync(struct nvdc_backing *backing)
 {
-	return vfs_fsync(store->file, 1);
+	return vfs_fsync(backing->file, 1);
 }
 
-int nvdc_store_grow(struct nvdc_store *store, u64 size)
+int nvdc_backing_grow(struct nvdc_backing *backing, u64 size)
 {
-	return size > nvdc_store_size(store) ? vfs_truncate(&store->file->f_path, size) : 0;
+	return size > nvdc_backing_size(backing) ? vfs_truncate(&backing->file->f_path, size) : 0;
 }
 
-int nvdc_store_wipe(struct nvdc_store *store, u64 size)
+int nvdc_backing_wipe(struct nvdc_backing *backing, u64 size)
 {
-	if (nvdc_store_is_disk(store))
-		return nvdc_store_zero(store, 0, size);
-	return vfs_truncate(&store->file->f_path, 0) ?: vfs_truncate(&store->file->f_path, size);
+	if (nvdc_backing_is_disk(backing))
+		return nvdc_backing_zero(backing, 0, size);
+	return vfs_truncate(&backing->file->f_path, 0) ?:
+							 vfs_truncate(&backing->file->f_path, size);
 }
 
 /* The next place at or after @position that is not a hole. */
-static u64 skip_hole(struct nvdc_store *store, u64 position)
+static u64 skip_hole(struct nvdc_backing *backing, u64 position)
 {
-	loff_t data = vfs_llseek(store->file, position, SEEK_DATA);
+	loff_t data = vfs_llseek(backing->file, position, SEEK_DATA);
 
 	if (data == -ENXIO)
 		return U64_MAX;
 	return data < 0 ? position : data;
 }
 
-int nvdc_store_check_blank(struct nvdc_store *store, u64 limit)
+int nvdc_backing_check_blank(struct nvdc_backing *backing, u64 limit)
 {
-	u64 end = nvdc_store_size(store), position = 0, scanned = 0;
+	u64 end = nvdc_backing_size(backing), position = 0, scanned = 0;
 	void *chunk = kvmalloc(SCAN_CHUNK, GFP_KERNEL);
 	int err = chunk ? 0 : -ENOMEM;
 
-	while (!err && (position = skip_hole(store, position)) < end) {
+	while (!err && (position = skip_hole(backing, position)) < end) {
 		size_t size = min_t(u64, SCAN_CHUNK, end - position);
 
-		err = nvdc_store_read(store, position, chunk, size);
+		err = nvdc_backing_read(backing, position, chunk, size);
 		position += size;
 		scanned += size;
 		if (!err && memchr_inv(chunk, 0, size))
 			err = -ENOTEMPTY;
-		else if (!err && (nvdc_store_is_disk(store) ? end : scanned) > limit)
+		else if (!err && (nvdc_backing_is_disk(backing) ? end : scanned) > limit)
 			err = -E2BIG;
 		cond_resched();
 	}

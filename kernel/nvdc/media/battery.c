@@ -13,7 +13,8 @@
 #include "nvdc/media/battery.h"
 #include "nvdc/media/write_buffer.h"
 
-#define refuse(error, battery, ...) nvdc_refuse_store(error, &(battery)->backing.store, __VA_ARGS__)
+#define refuse(error, battery, ...) \
+	nvdc_refuse_backing(error, &(battery)->image.backing, __VA_ARGS__)
 
 struct tally {
 	u64 saved;
@@ -42,12 +43,12 @@ static enum nvdc_slot_state stored_state(const struct nvdc_battery *battery, u32
 
 static bool is_attached(const struct nvdc_battery *battery)
 {
-	return le32_to_cpu(battery->backing.header.flags) & NVDC_MEDIA_ATTACHED;
+	return le32_to_cpu(battery->image.header.flags) & NVDC_MEDIA_ATTACHED;
 }
 
 static bool is_same_attachment(const struct nvdc_battery *battery)
 {
-	return !memcmp(&region_header(battery)->attachment, &battery->backing.header.attachment,
+	return !memcmp(&region_header(battery)->attachment, &battery->image.header.attachment,
 		       sizeof(struct nvdc_attachment));
 }
 
@@ -61,12 +62,12 @@ static bool is_paired(const struct nvdc_battery *battery)
 static u64 count_unsaved(const struct nvdc_battery *battery)
 {
 	struct nvdc_layout layout = stored_layout(battery);
-	struct nvdc_buffer buffer;
+	struct nvdc_write_buffer buffer;
 	u64 page, count;
 	u32 slot;
 
-	nvdc_buffer_open(&buffer, battery->region, &layout);
-	count = nvdc_buffer_used(&buffer);
+	nvdc_write_buffer_open(&buffer, battery->region, &layout);
+	count = nvdc_write_buffer_used(&buffer);
 	for (slot = 0; slot < layout.slots; slot++)
 		count += stored_state(battery, slot, &page) == NVDC_SLOT_DIRTY;
 	return count;
@@ -83,7 +84,7 @@ static bool media_is_newer(struct nvdc_battery *battery)
 	const struct nvdc_attachment *region = &region_header(battery)->attachment;
 
 	return is_same_attachment(battery) ||
-	       *past_token(&battery->backing.header, region->epoch) == region->token;
+	       *past_token(&battery->image.header, region->epoch) == region->token;
 }
 
 /* Refuses to go on if that would destroy pages that another load could still save. */
@@ -91,7 +92,7 @@ static int check_region(struct nvdc_battery *battery)
 {
 	const struct nvdc_region_header *header = region_header(battery);
 	enum nvdc_seal_state state = nvdc_seal_check(header, NVDC_REGION_MAGIC);
-	u64 start = le64_to_cpu(battery->backing.header.region_start);
+	u64 start = le64_to_cpu(battery->image.header.region_start);
 	u64 unsaved;
 
 	if (battery->config->discard_region || is_paired(battery))
@@ -129,23 +130,23 @@ static int write_unsaved(struct nvdc_battery *battery, const struct nvdc_charge 
 			 struct tally *tally)
 {
 	struct nvdc_layout layout = stored_layout(battery);
-	struct nvdc_backing *backing = &battery->backing;
-	struct nvdc_buffer buffer;
+	struct nvdc_image *image = &battery->image;
+	struct nvdc_write_buffer buffer;
 	u32 slot;
 	int err;
 
-	tally->lost = nvdc_buffer_open(&buffer, battery->region, &layout);
-	tally->saved = nvdc_buffer_used(&buffer);
-	err = nvdc_buffer_replay(&buffer, backing);
+	tally->lost = nvdc_write_buffer_open(&buffer, battery->region, &layout);
+	tally->saved = nvdc_write_buffer_used(&buffer);
+	err = nvdc_write_buffer_replay(&buffer, image);
 
 	for (slot = 0; slot < layout.slots && !err; slot++) {
 		u64 page;
 		enum nvdc_slot_state state = stored_state(battery, slot, &page);
 
-		if (state == NVDC_SLOT_DIRTY && page < nvdc_backing_pages(backing) &&
+		if (state == NVDC_SLOT_DIRTY && page < nvdc_image_pages(image) &&
 		    nvdc_charge_saves(charge, page)) {
-			err = nvdc_backing_write(
-				backing, page,
+			err = nvdc_image_write(
+				image, page,
 				nvdc_region_page(battery->region, layout.first_slot + slot));
 			tally->saved++;
 			/* So that a test can cut the power during recovery too. */
@@ -170,13 +171,13 @@ static void clear_region_header(struct nvdc_battery *battery)
 
 static int mark_whole(struct nvdc_battery *battery, bool unsafe)
 {
-	struct nvdc_media_header *header = &battery->backing.header;
+	struct nvdc_media_header *header = &battery->image.header;
 	const struct nvdc_media_header before = *header;
 	int err;
 
 	header->flags = 0;
 	le64_add_cpu(&header->unsafe_shutdowns, unsafe);
-	err = nvdc_backing_commit(&battery->backing);
+	err = nvdc_image_commit(&battery->image);
 	if (err)
 		*header = before;
 	else
@@ -198,7 +199,7 @@ static void save_in_worker(struct work_struct *work)
 	struct nvdc_battery *battery = saving->battery;
 
 	/* Takes any earlier write error off the file: the buffer has those writes. */
-	nvdc_store_sync(&battery->backing.store);
+	nvdc_backing_sync(&battery->image.backing);
 	saving->error = write_unsaved(battery, saving->charge, saving->tally) ?:
 				mark_whole(battery, saving->tally->lost);
 }
@@ -220,7 +221,7 @@ static int save(struct nvdc_battery *battery, const struct nvdc_charge *charge, 
 
 static int recover(struct nvdc_battery *battery)
 {
-	bool flushed_to = le32_to_cpu(battery->backing.header.flags) & NVDC_MEDIA_FLUSHED_TO;
+	bool flushed_to = le32_to_cpu(battery->image.header.flags) & NVDC_MEDIA_FLUSHED_TO;
 	const char *advice =
 		flushed_to ?
 			"What was flushed is safe; mount as usual" :
@@ -258,7 +259,7 @@ static void empty_region(struct nvdc_battery *battery)
 static int pair(struct nvdc_battery *battery)
 {
 	const struct nvdc_config *config = battery->config;
-	struct nvdc_media_header *media = &battery->backing.header;
+	struct nvdc_media_header *media = &battery->image.header;
 	struct nvdc_region_header header = {
 		.slots = cpu_to_le32(config->layout.slots),
 		.buffer_pages = cpu_to_le32(config->layout.buffer_pages),
@@ -277,12 +278,12 @@ static int pair(struct nvdc_battery *battery)
 	nvdc_seal(&header, NVDC_REGION_MAGIC);
 	*region_header(battery) = header;
 	nvdc_persist(region_header(battery), sizeof(header));
-	return nvdc_backing_commit(&battery->backing);
+	return nvdc_image_commit(&battery->image);
 }
 
-static int attach_backing(struct nvdc_battery *battery)
+static int attach_image(struct nvdc_battery *battery)
 {
-	int err = check_region(battery) ?: nvdc_backing_format(&battery->backing);
+	int err = check_region(battery) ?: nvdc_image_format(&battery->image);
 
 	if (err)
 		return err;
@@ -313,14 +314,14 @@ struct nvdc_media *nvdc_battery_attach(struct nvdc_battery *battery,
 		return nvdc_media_ram_open(nvdc_config_new_pages(config));
 	}
 
-	err = nvdc_backing_open(&battery->backing, config);
+	err = nvdc_image_open(&battery->image, config);
 	if (err)
 		return ERR_PTR(err);
-	err = attach_backing(battery);
+	err = attach_image(battery);
 	media = err ? ERR_PTR(err) :
-		      nvdc_media_backed_open(&battery->backing, region, &config->layout);
+		      nvdc_media_backed_open(&battery->image, region, &config->layout);
 	if (IS_ERR(media))
-		nvdc_store_abandon(&battery->backing.store);
+		nvdc_backing_abandon(&battery->image.backing);
 	return media;
 }
 
@@ -351,7 +352,7 @@ void nvdc_battery_detach(struct nvdc_battery *battery, struct nvdc_media *media,
 
 	nvdc_battery_save(battery, nvdc_power_is_off(battery->power));
 	if (load_failed)
-		nvdc_store_abandon(&battery->backing.store);
+		nvdc_backing_abandon(&battery->image.backing);
 	else
-		nvdc_store_close(&battery->backing.store);
+		nvdc_backing_close(&battery->image.backing);
 }

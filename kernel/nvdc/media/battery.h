@@ -15,7 +15,7 @@ struct nvdc_battery {
 	const struct nvdc_config *config;
 	struct nvdc_region *region;
 	struct nvdc_power *power;
-	struct nvdc_backing backing; /* unused if the media is RAM, except for its count */
+	struct nvdc_image image; /* unused if the media is RAM, except for its count */
 };
 
 /* Opens the media, saves what a crash left for it, and empties the region. Logs why not. */
@@ -35,7 +35,7 @@ void nvdc_battery_detach(struct nvdc_battery *battery, struct nvdc_media *media,
 
 static inline u64 nvdc_battery_unsafe_shutdowns(const struct nvdc_battery *battery)
 {
-	return le64_to_cpu(READ_ONCE(battery->backing.header.unsafe_shutdowns));
+	return le64_to_cpu(READ_ONCE(battery->image.header.unsafe_shutdowns));
 }
 
 #endif /* NVDC_BATTERY_H */

@@ -3,8 +3,8 @@
  * What the driver leaves in the backing store and in the region for a later load
  * to read. docs/durability.md describes these formats; the slot map is in model/cache/layout.h.
  */
-#ifndef NVDC_STORED_H
-#define NVDC_STORED_H
+#ifndef NVDC_FORMAT_H
+#define NVDC_FORMAT_H
 
 #include <linux/uuid.h>
 
@@ -83,4 +83,4 @@ enum nvdc_seal_state nvdc_seal_check(const void *header, const char *magic);
 
 __le32 nvdc_record_checksum(const struct nvdc_buffer_record *record);
 
-#endif /* NVDC_STORED_H */
+#endif /* NVDC_FORMAT_H */

@@ -7,7 +7,7 @@
 
 #include <linux/types.h>
 
-struct nvdc_backing;
+struct nvdc_image;
 struct nvdc_layout;
 struct nvdc_media;
 struct nvdc_region;
@@ -35,7 +35,7 @@ struct nvdc_media {
 };
 
 struct nvdc_media *nvdc_media_ram_open(u64 pages);
-struct nvdc_media *nvdc_media_backed_open(struct nvdc_backing *backing,
+struct nvdc_media *nvdc_media_backed_open(struct nvdc_image *image,
 					  const struct nvdc_region *region,
 					  const struct nvdc_layout *layout);
 

@@ -3,8 +3,8 @@
  * The power switch. A cut stops the device where it is, and leaves the region as
  * a crash would. The power comes back with the next load.
  */
-#ifndef NVDC_POWER_H
-#define NVDC_POWER_H
+#ifndef NVDC_POWER_SWITCH_H
+#define NVDC_POWER_SWITCH_H
 
 #include <linux/completion.h>
 #include <linux/workqueue.h>
@@ -49,4 +49,4 @@ static inline bool nvdc_power_count_command(struct nvdc_power *power)
 /* Gives the error for a caller that has found the power off. May sleep. */
 int nvdc_power_refuse(struct nvdc_power *power);
 
-#endif /* NVDC_POWER_H */
+#endif /* NVDC_POWER_SWITCH_H */

@@ -6,17 +6,17 @@
 
 #include "nvdc/media/write_buffer.h"
 
-static struct nvdc_buffer_record *record_at(const struct nvdc_buffer *buffer, u64 sequence)
+static struct nvdc_buffer_record *record_at(const struct nvdc_write_buffer *buffer, u64 sequence)
 {
 	return &buffer->records[sequence % buffer->capacity];
 }
 
-static void *page_at(const struct nvdc_buffer *buffer, u64 sequence)
+static void *page_at(const struct nvdc_write_buffer *buffer, u64 sequence)
 {
 	return buffer->pages + (sequence % buffer->capacity << NVDC_PAGE_SHIFT);
 }
 
-static bool holds(const struct nvdc_buffer *buffer, u64 sequence)
+static bool holds(const struct nvdc_write_buffer *buffer, u64 sequence)
 {
 	const struct nvdc_buffer_record *record = record_at(buffer, sequence);
 
@@ -24,12 +24,12 @@ static bool holds(const struct nvdc_buffer *buffer, u64 sequence)
 	       record->checksum == nvdc_record_checksum(record);
 }
 
-u32 nvdc_buffer_open(struct nvdc_buffer *buffer, const struct nvdc_region *region,
-		     const struct nvdc_layout *layout)
+u32 nvdc_write_buffer_open(struct nvdc_write_buffer *buffer, const struct nvdc_region *region,
+			   const struct nvdc_layout *layout)
 {
 	u32 place, used = 0;
 
-	*buffer = (struct nvdc_buffer){
+	*buffer = (struct nvdc_write_buffer){
 		.records = nvdc_region_page(region, layout->buffer_index),
 		.pages = nvdc_region_page(region, layout->buffer),
 		.capacity = layout->buffer_pages,
@@ -47,7 +47,7 @@ u32 nvdc_buffer_open(struct nvdc_buffer *buffer, const struct nvdc_region *regio
 	buffer->oldest = buffer->next;
 	while (buffer->oldest > 1 && holds(buffer, buffer->oldest - 1))
 		buffer->oldest--;
-	return used - nvdc_buffer_used(buffer);
+	return used - nvdc_write_buffer_used(buffer);
 }
 
 static void set_sequence(struct nvdc_buffer_record *record, u64 sequence)
@@ -56,7 +56,8 @@ static void set_sequence(struct nvdc_buffer_record *record, u64 sequence)
 	nvdc_persist(record, sizeof(*record));
 }
 
-void nvdc_buffer_append(struct nvdc_buffer *buffer, u64 page, u64 count, const void *data)
+void nvdc_write_buffer_append(struct nvdc_write_buffer *buffer, u64 page, u64 count,
+			      const void *data)
 {
 	struct nvdc_buffer_record *place = record_at(buffer, buffer->next);
 	struct nvdc_buffer_record record = {
@@ -77,7 +78,7 @@ void nvdc_buffer_append(struct nvdc_buffer *buffer, u64 page, u64 count, const v
 	smp_store_release(&buffer->next, buffer->next + 1);
 }
 
-void nvdc_buffer_drop_before(struct nvdc_buffer *buffer, u64 sequence)
+void nvdc_write_buffer_drop_before(struct nvdc_write_buffer *buffer, u64 sequence)
 {
 	while (buffer->oldest < sequence) {
 		set_sequence(record_at(buffer, buffer->oldest), 0);
@@ -85,7 +86,7 @@ void nvdc_buffer_drop_before(struct nvdc_buffer *buffer, u64 sequence)
 	}
 }
 
-const void *nvdc_buffer_find(const struct nvdc_buffer *buffer, u64 page)
+const void *nvdc_write_buffer_find(const struct nvdc_write_buffer *buffer, u64 page)
 {
 	u64 sequence;
 
@@ -99,7 +100,7 @@ const void *nvdc_buffer_find(const struct nvdc_buffer *buffer, u64 page)
 	return NULL;
 }
 
-int nvdc_buffer_replay(const struct nvdc_buffer *buffer, struct nvdc_backing *backing)
+int nvdc_write_buffer_replay(const struct nvdc_write_buffer *buffer, struct nvdc_image *image)
 {
 	u64 sequence;
 	int err = 0;
@@ -109,9 +110,9 @@ int nvdc_buffer_replay(const struct nvdc_buffer *buffer, struct nvdc_backing *ba
 		u64 page = le64_to_cpu(record->page);
 
 		if (record->trimmed)
-			err = nvdc_backing_trim(backing, page, le64_to_cpu(record->trimmed));
+			err = nvdc_image_trim(image, page, le64_to_cpu(record->trimmed));
 		else
-			err = nvdc_backing_write(backing, page, page_at(buffer, sequence));
+			err = nvdc_image_write(image, page, page_at(buffer, sequence));
 		cond_resched();
 	}
 	return err;

@@ -55,7 +55,7 @@ static int read_entry(unsigned int number, struct map_entry *entry)
 		       read_address(number, "end", &entry->last);
 }
 
-int nvdc_firmware_reports_ram(u64 start, u64 end)
+int nvdc_memory_map_has_ram(u64 start, u64 end)
 {
 	u64 ram_end = start;
 	struct map_entry entry;

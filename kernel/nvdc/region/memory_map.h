@@ -2,12 +2,12 @@
 /*
  * The memory map as the firmware gave it, before memmap= changed it.
  */
-#ifndef NVDC_FIRMWARE_H
-#define NVDC_FIRMWARE_H
+#ifndef NVDC_MEMORY_MAP_H
+#define NVDC_MEMORY_MAP_H
 
 #include <linux/types.h>
 
 /* 1 if all of [@start, @end) is RAM, 0 if not, or a negative errno if the map is unreadable. */
-int nvdc_firmware_reports_ram(u64 start, u64 end);
+int nvdc_memory_map_has_ram(u64 start, u64 end);
 
-#endif /* NVDC_FIRMWARE_H */
+#endif /* NVDC_MEMORY_MAP_H */

@@ -30,7 +30,7 @@ static bool is_reserved_throughout(u64 start, u64 end)
 static int check_range(u64 start, u64 end)
 {
 	int in_use = region_intersects(start, end - start, IORESOURCE_SYSTEM_RAM, IORES_DESC_NONE);
-	int is_ram = nvdc_firmware_reports_ram(start, end);
+	int is_ram = nvdc_memory_map_has_ram(start, end);
 
 	if (is_ram < 0)
 		return refuse_range(
