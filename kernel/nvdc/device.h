@@ -1,25 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The parts of the one device that the module makes, each built on those above it.
+ * One whole device.
  */
 #ifndef NVDC_DEVICE_H
 #define NVDC_DEVICE_H
 
-#include "nvdc/media/battery.h"
-#include "nvdc/block/disk.h"
+#include "nvdc/base/config.h"
 
-struct nvdc_device {
-	struct nvdc_config config;
-	struct nvdc_power power;
-	struct nvdc_region region;
-	struct nvdc_battery battery;
-	struct nvdc_media *media;
-	struct nvdc_controller controller;
-	struct nvdc_cache cache;
-	struct nvdc_dax dax;
-	struct gendisk *disk;
-};
+struct nvdc_device;
 
-extern struct nvdc_device nvdc_device;
+/* Logs why not. @name and @parameters must outlast it. */
+struct nvdc_device *nvdc_device_create(const char *name, const struct nvdc_parameters *parameters);
+/* Saves the cache. If the device was @unused, a backing file that it created goes. */
+void nvdc_device_destroy(struct nvdc_device *device, bool unused);
 
 #endif /* NVDC_DEVICE_H */

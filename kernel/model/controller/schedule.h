@@ -10,8 +10,8 @@
 #ifndef NVDC_MODEL_SCHEDULE_H
 #define NVDC_MODEL_SCHEDULE_H
 
-#include "model/timing/calendar.h"
 #include "model/media/medium.h"
+#include "model/timing/calendar.h"
 
 struct nvdc_plan {
 	u64 posted_ns; /* the command enters its lane */

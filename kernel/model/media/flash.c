@@ -4,9 +4,9 @@
  * thing at a time, in order, and has its own translation layer; garbage collection copies
  * within the die. A channel carries one page at a time.
  */
-#include "model/timing/calendar.h"
 #include "model/media/ftl.h"
 #include "model/media/medium.h"
+#include "model/timing/calendar.h"
 
 struct die {
 	struct nvdc_ftl ftl;

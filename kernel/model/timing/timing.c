@@ -2,8 +2,8 @@
 /*
  * Reads, shows and checks timing settings.
  */
-#include "model/timing/timing.h"
 #include "model/base/parse.h"
+#include "model/timing/timing.h"
 
 const struct nvdc_setting nvdc_settings[NVDC_SETTING_COUNT] = {
 #define X(name, minimum, maximum, meaning) \

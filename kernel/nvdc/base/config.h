@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The module's parameters, parsed and checked against each other.
+ * A device's parameters, parsed and checked against each other.
  */
 #ifndef NVDC_CONFIG_H
 #define NVDC_CONFIG_H
@@ -10,12 +10,39 @@
 #include "model/cache/policy.h"
 #include "model/timing/profile.h"
 
+#define NVDC_PARAMETERS(X)                                                                     \
+	X(memmap_start, "start of the range reserved with memmap=size$start (required)")       \
+	X(memmap_size, "size of that range (required)")                                        \
+	X(cache_size, "bytes of cache slots, 2M or more (default: the rest of the range)")     \
+	X(capacity, "size of /dev/nvdc0 (default: the media's own, else 8 times the cache)")   \
+	X(backing, "file or block device that holds the media (default: RAM, lost at unload)") \
+	X(format, "1 overwrites a backing that holds something other than nvdc media")         \
+	X(discard_region, "1 drops unsaved pages that the range holds for other media")        \
+	X(durability, "where a flush puts data: battery (default) or media")                   \
+	X(power_cut, "cut the power after this many device commands (default: never)")         \
+	X(power_cut_mode,                                                                      \
+	  "what a power cut stops: the device (default), or with panic the kernel")            \
+	X(battery_percent,                                                                     \
+	  "share of the dirty slots that is saved after a cut or crash (default: 100)")        \
+	X(battery_seed, "picks those slots (default: 0)")                                      \
+	X(profile, "timing profile, with changes as in ideal,cp_depth=4 (default: poc)")       \
+	X(policy, "cache replacement: lrc (default), clock, lru or s3fifo")
+
+/* All are taken as text, because the kernel's parsers could not say what a value should be. */
+struct nvdc_parameters {
+#define X(name, meaning) char *name;
+	NVDC_PARAMETERS(X)
+#undef X
+	char *timing[NVDC_SETTING_COUNT];
+};
+
 enum nvdc_durability {
 	NVDC_DURABILITY_BATTERY,
 	NVDC_DURABILITY_MEDIA,
 };
 
 struct nvdc_config {
+	const char *name;
 	u64 memmap_start;
 	u64 memmap_size;
 	struct nvdc_layout layout;
@@ -32,8 +59,8 @@ struct nvdc_config {
 	struct nvdc_timing timing; /* at load; the controller has the current one */
 };
 
-/* Logs the first thing that is wrong. */
-int nvdc_config_parse(struct nvdc_config *config);
+/* Logs the first thing that is wrong. @config goes on referring to the texts. */
+int nvdc_config_parse(struct nvdc_config *config, const struct nvdc_parameters *given);
 
 /* For the parameters that are sysfs files too. These log why not, and then change nothing. */
 int nvdc_config_parse_number(const char *name, const char *text, u64 maximum, u64 *number);

@@ -4,37 +4,44 @@
  */
 #include "nvdc/base/stats.h"
 
-DEFINE_PER_CPU(u64[NVDC_STAT_COUNT], nvdc_counters);
-atomic64_t nvdc_histograms[NVDC_HISTOGRAM_COUNT][NVDC_BUCKETS];
-static u64 origins[NVDC_STAT_COUNT];
-
-static u64 total(enum nvdc_stat stat)
+static u64 total(const struct nvdc_stats *stats, enum nvdc_event event)
 {
 	u64 sum = 0;
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		sum += READ_ONCE(per_cpu(nvdc_counters, cpu)[stat]);
+		sum += READ_ONCE(per_cpu_ptr(stats->events, cpu)[event]);
 	return sum;
 }
 
-u64 nvdc_stat_read(enum nvdc_stat stat)
+u64 nvdc_stat_read(const struct nvdc_stats *stats, enum nvdc_event event)
 {
 	/* Origin first, so that a reset in between cannot make the result negative. */
-	u64 origin = smp_load_acquire(&origins[stat]);
+	u64 origin = smp_load_acquire(&stats->origins[event]);
 
-	return total(stat) - origin;
+	return total(stats, event) - origin;
 }
 
-void nvdc_stats_reset(void)
+void nvdc_stats_reset(struct nvdc_stats *stats)
 {
 	enum nvdc_histogram histogram;
-	enum nvdc_stat stat;
+	enum nvdc_event event;
 	unsigned int bucket;
 
 	for (histogram = 0; histogram < NVDC_HISTOGRAM_COUNT; histogram++)
 		for (bucket = 0; bucket < NVDC_BUCKETS; bucket++)
-			atomic64_set(&nvdc_histograms[histogram][bucket], 0);
-	for (stat = 0; stat < NVDC_STAT_COUNT; stat++)
-		smp_store_release(&origins[stat], total(stat));
+			atomic64_set(&stats->histograms[histogram][bucket], 0);
+	for (event = 0; event < NVDC_EVENT_COUNT; event++)
+		smp_store_release(&stats->origins[event], total(stats, event));
+}
+
+int nvdc_stats_init(struct nvdc_stats *stats)
+{
+	stats->events = __alloc_percpu(sizeof(stats->origins), sizeof(u64));
+	return stats->events ? 0 : -ENOMEM;
+}
+
+void nvdc_stats_destroy(struct nvdc_stats *stats)
+{
+	free_percpu(stats->events);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Event counters, kept for each CPU so that a hit shares no cache line, and histograms.
+ * A device's event counters, kept for each CPU so that a hit shares no cache line, and histograms.
  */
 #ifndef NVDC_STATS_H
 #define NVDC_STATS_H
@@ -10,31 +10,32 @@
 #include "model/base/counters.h"
 #include "model/base/histogram.h"
 
-enum nvdc_stat {
-#define X(name) NVDC_STAT_##name,
-	NVDC_EVENTS(X)
-#undef X
-	NVDC_STAT_COUNT
+#define X(name) NVDC_EVENT_##name,
+enum nvdc_event {
+	NVDC_EVENTS(X) NVDC_EVENT_COUNT
 };
+#undef X
 
-DECLARE_PER_CPU(u64[NVDC_STAT_COUNT], nvdc_counters);
-
-#define nvdc_stat_add(name, amount) this_cpu_add(nvdc_counters[NVDC_STAT_##name], amount)
-#define nvdc_stat_inc(name) this_cpu_inc(nvdc_counters[NVDC_STAT_##name])
-
-enum nvdc_histogram {
 #define X(name) NVDC_HISTOGRAM_##name,
-	NVDC_HISTOGRAMS(X)
+enum nvdc_histogram {
+	NVDC_HISTOGRAMS(X) NVDC_HISTOGRAM_COUNT
+};
 #undef X
-	NVDC_HISTOGRAM_COUNT
+
+struct nvdc_stats {
+	u64 __percpu *events;
+	u64 origins[NVDC_EVENT_COUNT];
+	atomic64_t histograms[NVDC_HISTOGRAM_COUNT][NVDC_BUCKETS];
 };
 
-extern atomic64_t nvdc_histograms[NVDC_HISTOGRAM_COUNT][NVDC_BUCKETS];
+#define nvdc_stat_add(stats, name, amount) this_cpu_add((stats)->events[NVDC_EVENT_##name], amount)
+#define nvdc_stat_inc(stats, name) nvdc_stat_add(stats, name, 1)
+#define nvdc_histogram_add(stats, name, value) \
+	atomic64_inc(&(stats)->histograms[NVDC_HISTOGRAM_##name][nvdc_bucket_of(value)])
 
-#define nvdc_histogram_add(name, value) \
-	atomic64_inc(&nvdc_histograms[NVDC_HISTOGRAM_##name][nvdc_bucket_of(value)])
-
-u64 nvdc_stat_read(enum nvdc_stat stat);
-void nvdc_stats_reset(void);
+int nvdc_stats_init(struct nvdc_stats *stats);
+void nvdc_stats_destroy(struct nvdc_stats *stats);
+u64 nvdc_stat_read(const struct nvdc_stats *stats, enum nvdc_event event);
+void nvdc_stats_reset(struct nvdc_stats *stats);
 
 #endif /* NVDC_STATS_H */

@@ -6,10 +6,12 @@
 #include <linux/dax.h>
 #include <linux/module.h>
 
-#include "nvdc/block/disk.h"
 #include "compat.h"
-#include "nvdc/cache/lease.h"
 #include "nvdc/base/trace.h"
+#include "nvdc/block/disk.h"
+#include "nvdc/cache/flush.h"
+#include "nvdc/cache/lease.h"
+#include "nvdc/cache/zero.h"
 
 /* As many whole pages as a bio can describe. */
 #define MAX_ZERO_SECTORS (round_down(UINT_MAX, PAGE_SIZE) >> SECTOR_SHIFT)
@@ -145,7 +147,8 @@ static const struct block_device_operations nvdc_block_ops = {
 	.submit_bio = nvdc_submit_bio,
 };
 
-struct gendisk *nvdc_disk_add(struct nvdc_dax *dax, u64 pages, int node, bool backed)
+struct gendisk *nvdc_disk_add(const struct nvdc_config *config, struct nvdc_cache *cache,
+			      struct dax_device *dax_device, int node)
 {
 	struct gendisk *disk = compat_alloc_dax_disk(node, MAX_ZERO_SECTORS);
 	int err;
@@ -153,17 +156,17 @@ struct gendisk *nvdc_disk_add(struct nvdc_dax *dax, u64 pages, int node, bool ba
 	if (IS_ERR(disk))
 		return disk;
 	disk->fops = &nvdc_block_ops;
-	disk->private_data = dax->cache;
-	strscpy(disk->disk_name, "nvdc0", sizeof(disk->disk_name));
-	set_capacity(disk, pages << PAGE_SECTORS_SHIFT);
+	disk->private_data = cache;
+	strscpy(disk->disk_name, config->name, sizeof(disk->disk_name));
+	set_capacity(disk, cache->controller->media->pages << PAGE_SECTORS_SHIFT);
 	/*
 	 * Writing to a backing store takes memory, so dirty pages on top of this disk must not
 	 * fill it. The ordinary limit lets them, for a while after free memory has shrunk.
 	 */
-	if (backed)
+	if (config->backing)
 		disk->bdi->capabilities |= BDI_CAP_STRICTLIMIT;
 
-	err = dax_add_host(dax->device, disk);
+	err = dax_add_host(dax_device, disk);
 	if (err)
 		goto put;
 	err = add_disk(disk);

@@ -2,14 +2,16 @@
 /*
  * The block front end, /dev/nvdc0.
  */
-#ifndef NVDC_BLOCK_H
-#define NVDC_BLOCK_H
+#ifndef NVDC_DISK_H
+#define NVDC_DISK_H
 
 #include <linux/blkdev.h>
+#include <linux/dax.h>
 
-#include "nvdc/dax/dax.h"
+#include "nvdc/cache/cache.h"
 
-struct gendisk *nvdc_disk_add(struct nvdc_dax *dax, u64 pages, int node, bool backed);
+struct gendisk *nvdc_disk_add(const struct nvdc_config *config, struct nvdc_cache *cache,
+			      struct dax_device *dax_device, int node);
 void nvdc_disk_remove(struct gendisk *disk);
 
-#endif /* NVDC_BLOCK_H */
+#endif /* NVDC_DISK_H */

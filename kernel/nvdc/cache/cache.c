@@ -1,20 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds, leases and fills slots, and keeps the slot map true.
+ * The cache's tables and each change of a slot's state, with the slot map kept true.
  */
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 #include <linux/wait_bit.h>
 
-#include "nvdc/cache/lease.h"
-#include "nvdc/dax/mappings.h"
-#include "nvdc/cache/sample.h"
-#include "nvdc/base/stats.h"
-#include "nvdc/base/trace.h"
-#include "nvdc/dax/turns.h"
+#include "nvdc/cache/cache.h"
 
-/* Fails if the slot has lost @page. */
-static bool lease_slot(struct nvdc_slot *slot, u64 page)
+bool nvdc_slot_lease(struct nvdc_slot *slot, u64 page)
 {
 	while (!atomic_inc_unless_negative(&slot->leases)) {
 		wait_var_event(slot, atomic_read(&slot->leases) != NVDC_BUSY ||
@@ -136,113 +130,8 @@ void nvdc_slot_end_fill(struct nvdc_cache *cache, struct nvdc_slot *slot, int er
 	}
 }
 
-static int fill(struct nvdc_cache *cache, const struct nvdc_room *room, bool killable)
+void nvdc_cache_destroy(struct nvdc_cache *cache)
 {
-	struct nvdc_request request = {
-		.command = { NVDC_CACHEFILL, nvdc_slot_number(cache, room->slot),
-			     room->slot->page },
-		.killable = killable,
-		.done_ns = room->done_ns,
-	};
-	int err;
-
-	if (room->victim)
-		nvdc_room_add_writeback(cache, room, &request);
-	err = nvdc_controller_run(cache->controller, &request);
-	if (room->victim)
-		nvdc_victim_end(cache, room->victim, request.merged_error);
-	nvdc_slot_end_fill(cache, room->slot, err, 1);
-	return err;
-}
-
-/* Gives a leased slot, an error, or NULL if another task is ahead. */
-static struct nvdc_slot *miss(struct nvdc_cache *cache, u64 page, const struct nvdc_caller *caller)
-{
-	u64 start_ns = ktime_get_ns(), took_ns;
-	/* Revoking is the emulator's work, so the model's clock starts before it. */
-	struct nvdc_room room = { .done_ns = start_ns };
-	int err;
-
-	if (cache->policy->touch)
-		nvdc_sample_mappings(cache, caller);
-	err = nvdc_cache_make_room(cache, caller, &room);
-	if (err)
-		return ERR_PTR(err);
-	if (!nvdc_slot_assign_page(cache, room.slot, page)) {
-		nvdc_room_cancel(cache, &room);
-		return NULL;
-	}
-
-	nvdc_stat_inc(misses);
-	err = fill(cache, &room, caller->killable);
-	if (err)
-		return ERR_PTR(err == -EINTR ? err : -EIO);
-	took_ns = ktime_get_ns() - start_ns;
-	nvdc_histogram_add(miss_ns, took_ns);
-	trace_nvdc_miss(page, took_ns);
-	nvdc_prefetch_after(cache, page, caller);
-	return room.slot;
-}
-
-static void hit(struct nvdc_cache *cache, struct nvdc_slot *slot, const struct nvdc_caller *caller)
-{
-	nvdc_stat_inc(hits);
-	/* To the policy, the first use of a prefetched page is the one that filled it. */
-	if (READ_ONCE(slot->prefetched) && xchg(&slot->prefetched, false)) {
-		nvdc_stat_inc(prefetch_hits);
-		nvdc_prefetch_after(cache, slot->page, caller);
-	} else if (cache->policy->touch) {
-		cache->policy->touch(cache->policy_state, nvdc_slot_number(cache, slot));
-	}
-}
-
-static struct nvdc_slot *hit_or_miss(struct nvdc_cache *cache, u64 page,
-				     const struct nvdc_caller *caller)
-{
-	for (;;) {
-		struct nvdc_slot *slot = nvdc_cache_lookup(cache, page);
-
-		if (!slot) {
-			slot = miss(cache, page, caller);
-			if (slot)
-				return slot;
-		} else if (lease_slot(slot, page)) {
-			hit(cache, slot, caller);
-			return slot;
-		}
-	}
-}
-
-/* Call with the lease taken, so that a power cut either waits for it or is seen here. */
-static struct nvdc_slot *if_powered(struct nvdc_cache *cache, struct nvdc_slot *slot)
-{
-	if (IS_ERR_OR_NULL(slot) || !nvdc_power_is_off(cache->power))
-		return slot;
-	nvdc_slot_release(slot);
-	return ERR_PTR(nvdc_power_refuse(cache->power));
-}
-
-struct nvdc_slot *nvdc_cache_lease(struct nvdc_cache *cache, u64 page,
-				   const struct nvdc_caller *caller)
-{
-	return if_powered(cache, hit_or_miss(cache, page, caller));
-}
-
-struct nvdc_slot *nvdc_cache_lease_cached(struct nvdc_cache *cache, u64 page)
-{
-	struct nvdc_slot *slot;
-
-	do {
-		spin_lock(&cache->lock);
-		slot = nvdc_cache_lookup(cache, page);
-		spin_unlock(&cache->lock);
-	} while (slot && !lease_slot(slot, page));
-	return if_powered(cache, slot);
-}
-
-static void free_tables(struct nvdc_cache *cache)
-{
-	vfree(cache->awaiting_fsync);
 	vfree(cache->unflushed);
 	vfree(cache->mapped);
 	vfree(cache->dirty);
@@ -263,13 +152,11 @@ static int alloc_tables(struct nvdc_cache *cache, bool flush_to_media)
 	cache->dirty = vzalloc(bitmap_size);
 	cache->mapped = vzalloc(bitmap_size);
 	cache->unflushed = flush_to_media ? vzalloc(bitmap_size) : NULL;
-	cache->awaiting_fsync = flush_to_media ? vzalloc(bitmap_size) : NULL;
 
 	if (cache->slots && cache->buckets && cache->free_slots && cache->policy_state &&
-	    cache->dirty && cache->mapped &&
-	    ((cache->unflushed && cache->awaiting_fsync) || !flush_to_media))
+	    cache->dirty && cache->mapped && (cache->unflushed || !flush_to_media))
 		return 0;
-	free_tables(cache);
+	nvdc_cache_destroy(cache);
 	return -ENOMEM;
 }
 
@@ -280,6 +167,7 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 	int err;
 
 	cache->controller = controller;
+	cache->stats = controller->stats;
 	cache->power = controller->power;
 	cache->policy = config->policy;
 	cache->slot_count = config->layout.slots;
@@ -301,17 +189,8 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 
 		slot->page = NVDC_NO_PAGE;
 		atomic_set(&slot->leases, NVDC_BUSY);
-		spin_lock_init(&slot->lock);
 		cache->free_slots[cache->free_count++] = number;
 		cond_resched();
 	}
-	nvdc_mapped_init(cache);
-	nvdc_turns_init(cache);
 	return 0;
-}
-
-void nvdc_cache_destroy(struct nvdc_cache *cache)
-{
-	nvdc_mapped_destroy(cache);
-	free_tables(cache);
 }

@@ -7,16 +7,17 @@
  * stays so until it is revoked. To fill, write back or drop a slot, a task first
  * makes it busy, which it can only do while there is no lease.
  *
- * A hit takes no lock. The cache's lock and a slot's lock are leaves, and are never nested.
+ * A hit takes no lock. The cache's lock is a leaf.
  */
 #ifndef NVDC_CACHE_H
 #define NVDC_CACHE_H
 
+#include <linux/hash.h>
 #include <linux/mm.h>
-#include <linux/workqueue.h>
+#include <linux/rculist.h>
 
-#include "nvdc/controller/controller.h"
 #include "model/cache/ahead.h"
+#include "nvdc/controller/controller.h"
 
 #define NVDC_BUSY (-1)
 #define NVDC_PATIENCE (30 * HZ)
@@ -29,73 +30,11 @@
 #define NVDC_BIO_RESERVE 1024
 #define NVDC_DAX_RESERVE 8192
 
-/*
- * A place in a file where a fault mapped the slot. The file may be gone by now,
- * so the pointer is only a tag until nvdc_file_get() has vouched for it.
- */
-struct nvdc_owner {
-	struct address_space *mapping;
-	pgoff_t index;
-	struct nvdc_owner *next;
-};
-
 struct nvdc_slot {
 	struct hlist_node hash;
 	u64 page; /* changes only while the slot is busy; a free slot is busy */
 	atomic_t leases; /* or NVDC_BUSY */
 	bool prefetched; /* and not used since */
-
-	/* Protects the rest, and the slot's bit in the mapped bitmap. */
-	spinlock_t lock;
-	u32 faults; /* tells a revoker whether it has been overtaken */
-	u32 owners : 31;
-	u32 revoking : 1;
-	struct nvdc_owner owner;
-};
-
-struct nvdc_cache {
-	struct nvdc_controller *controller;
-	struct nvdc_power *power;
-	const struct nvdc_policy *policy;
-	void *policy_state;
-	u32 slot_count;
-	unsigned int bucket_bits;
-	struct hlist_head *buckets;
-	struct nvdc_slot *slots;
-	void *data;
-	unsigned long first_pfn;
-	u64 *map; /* in the region; shows a slot dirty before the first store to it */
-	unsigned long *dirty;
-	unsigned long *mapped;
-	/* Slots that the next flush must write back. NULL when the battery keeps them safe. */
-	unsigned long *unflushed;
-	/* Flushed, but open to stores that only fsync would report. Under flush_lock. */
-	unsigned long *awaiting_fsync;
-
-	/* Protects changes to the buckets, the policy's state and the free slots. */
-	spinlock_t lock ____cacheline_aligned;
-	u32 *free_slots;
-	u32 free_count;
-	u32 spares_lent; /* taken from the free slots until their victims are written back */
-	struct nvdc_streams streams;
-
-	atomic_t dirty_count;
-	u32 dirty_limit; /* past it the cleaner has work */
-	struct task_struct *cleaner;
-
-	atomic_t mapped_count;
-	int crowded_from; /* this many mapped slots, copies need turns */
-	atomic_t turns;
-	struct mutex turn_queue; /* held by the first of those that wait for one */
-	wait_queue_head_t turn_ended;
-	u32 mapped_hand; /* these four are only hints */
-	u32 clean_hand;
-	u32 sampling_hand;
-	u32 unmapped_hand;
-	atomic_t revocations_wanted;
-	struct work_struct revoke_work;
-	struct delayed_work waiters_work;
-	struct mutex flush_lock;
 };
 
 /* Who wants a slot, which decides what may be done to get one. */
@@ -111,15 +50,61 @@ struct nvdc_caller {
 	struct address_space *faulting; /* whose invalidate_lock the caller holds, or NULL */
 };
 
+/* What the cache needs of the layer that maps its slots, and that keeps the mapped bitmap. */
+struct nvdc_mapper {
+	/* Tries to leave the slot unmapped. Its page stays cached. */
+	bool (*revoke)(struct nvdc_mapper *mapper, struct nvdc_slot *slot,
+		       const struct nvdc_caller *caller);
+	/* Has a worker revoke some slot, for a caller that may not. */
+	void (*revoke_later)(struct nvdc_mapper *mapper);
+	/* A lease is in the way, and may have outlived its operation. Does not sleep. */
+	void (*check_leases)(struct nvdc_mapper *mapper);
+	/* These two run under flush_lock. The first marks slots that have stores to flush. */
+	void (*collect_stores)(struct nvdc_mapper *mapper);
+	/* Whether it will hear of any later store through a mapping of the slot. */
+	bool (*watch_stores)(struct nvdc_mapper *mapper, struct nvdc_slot *slot);
+};
+
+struct nvdc_cache {
+	struct nvdc_mapper *mapper;
+	struct nvdc_controller *controller;
+	struct nvdc_stats *stats;
+	struct nvdc_power *power;
+	const struct nvdc_policy *policy;
+	void *policy_state;
+	u32 slot_count;
+	unsigned int bucket_bits;
+	struct hlist_head *buckets;
+	struct nvdc_slot *slots;
+	void *data;
+	unsigned long first_pfn;
+	u64 *map; /* in the region; shows a slot dirty before the first store to it */
+	unsigned long *dirty;
+	unsigned long *mapped;
+	/* Slots that the next flush must write back. NULL when the battery keeps them safe. */
+	unsigned long *unflushed;
+
+	/* Protects changes to the buckets, the policy's state and the free slots. */
+	spinlock_t lock ____cacheline_aligned;
+	u32 *free_slots;
+	u32 free_count;
+	u32 spares_lent; /* taken from the free slots until their victims are written back */
+	struct nvdc_streams streams;
+
+	atomic_t dirty_count;
+	u32 dirty_limit; /* past it the cleaner has work */
+	struct task_struct *cleaner;
+
+	atomic_t mapped_count;
+	u32 clean_hand; /* these three are only hints */
+	u32 sampling_hand;
+	u32 unmapped_hand;
+	struct mutex flush_lock;
+};
+
 int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 		    const struct nvdc_region *region, struct nvdc_controller *controller);
 void nvdc_cache_destroy(struct nvdc_cache *cache);
-
-/* Leases the slot of @page, and fills one first if there is none. Counts a hit or a miss. */
-struct nvdc_slot *nvdc_cache_lease(struct nvdc_cache *cache, u64 page,
-				   const struct nvdc_caller *caller);
-/* Gives NULL if @page is not cached, and an error if the power is off. Counts nothing. */
-struct nvdc_slot *nvdc_cache_lease_cached(struct nvdc_cache *cache, u64 page);
 
 static inline u32 nvdc_slot_number(const struct nvdc_cache *cache, const struct nvdc_slot *slot)
 {
@@ -153,6 +138,31 @@ static inline bool nvdc_slot_is_dirty(const struct nvdc_cache *cache, const stru
 	return test_bit(nvdc_slot_number(cache, slot), cache->dirty);
 }
 
+/* This many slots are never mapped, so that a bio can always get one. */
+static inline u32 nvdc_unmapped_floor(const struct nvdc_cache *cache)
+{
+	return clamp(cache->slot_count / 128, 64u, 256u);
+}
+
+static inline struct hlist_head *nvdc_bucket_for(struct nvdc_cache *cache, u64 page)
+{
+	return &cache->buckets[hash_64(page, cache->bucket_bits)];
+}
+
+/*
+ * Slots are never freed, so this is safe without the lock. It may then miss a
+ * page, if a slot moves to another bucket under it.
+ */
+static __always_inline struct nvdc_slot *nvdc_cache_lookup(struct nvdc_cache *cache, u64 page)
+{
+	struct nvdc_slot *slot;
+
+	hlist_for_each_entry_rcu(slot, nvdc_bucket_for(cache, page), hash, true)
+		if (READ_ONCE(slot->page) == page)
+			return slot;
+	return NULL;
+}
+
 /* Call under a lease, before new data is stored. Gives -ENOSPC if it could never be written back. */
 static inline int nvdc_slot_may_write(struct nvdc_cache *cache, struct nvdc_slot *slot, u32 reserve)
 {
@@ -183,7 +193,16 @@ static inline void nvdc_slot_release(struct nvdc_slot *slot)
 	atomic_dec_return_release(&slot->leases);
 }
 
-/* For the cache's own files. */
+/* Waits while the slot is busy. Fails if it has lost @page. */
+bool nvdc_slot_lease(struct nvdc_slot *slot, u64 page);
+
+/* Whether the slot is unmapped, or could be made so. */
+static inline bool nvdc_slot_unmap(struct nvdc_cache *cache, struct nvdc_slot *slot,
+				   const struct nvdc_caller *caller)
+{
+	return !nvdc_slot_is_mapped(cache, slot) ||
+	       cache->mapper->revoke(cache->mapper, slot, caller);
+}
 
 /* Moves @hand past the next slot whose bit is @set. Gives NULL as it wraps around. */
 static inline struct nvdc_slot *nvdc_slot_next(struct nvdc_cache *cache, const unsigned long *bits,
@@ -208,45 +227,5 @@ void nvdc_slot_free(struct nvdc_cache *cache, struct nvdc_slot *slot);
 bool nvdc_slot_assign_page(struct nvdc_cache *cache, struct nvdc_slot *slot, u64 page);
 /* Leaves a slot that was filled with @leases, and frees one that was not. */
 void nvdc_slot_end_fill(struct nvdc_cache *cache, struct nvdc_slot *slot, int error, int leases);
-
-/* evict.c */
-
-struct nvdc_room {
-	struct nvdc_slot *slot; /* busy, with no page */
-	/* NULL, or the busy slot that @slot is a spare for. It has yet to be written back. */
-	struct nvdc_slot *victim;
-	u64 done_ns; /* when the miss began, or a writeback that made the room ended; or 0 */
-};
-
-/* @room has only its done_ns set. */
-int nvdc_cache_make_room(struct nvdc_cache *cache, const struct nvdc_caller *caller,
-			 struct nvdc_room *room);
-/* Never waits for a command or for a slot. */
-bool nvdc_cache_make_room_ahead(struct nvdc_cache *cache, const struct nvdc_caller *caller,
-				struct nvdc_room *room);
-/* Adds the writeback of the room's victim to @request, as its command or merged with it. */
-void nvdc_room_add_writeback(struct nvdc_cache *cache, const struct nvdc_room *room,
-			     struct nvdc_request *request);
-/* Frees a room's victim that was written back, and keeps one that was not. */
-void nvdc_victim_end(struct nvdc_cache *cache, struct nvdc_slot *victim, int error);
-/* Gives back a room that was not needed. */
-void nvdc_room_cancel(struct nvdc_cache *cache, const struct nvdc_room *room);
-/* Pauses before another try for a slot. @deadline starts as 0. */
-int nvdc_cache_wait(const struct nvdc_caller *caller, unsigned long *deadline);
-
-/* prefetch.c */
-
-/* Call after a miss on @page, or the first use of it if it was prefetched. */
-void nvdc_prefetch_after(struct nvdc_cache *cache, u64 page, const struct nvdc_caller *caller);
-
-/* zero.c */
-int nvdc_cache_zero(struct nvdc_cache *cache, u64 page, u64 count);
-
-/* flush.c */
-
-/* Writes back a slot that the caller has claimed, and releases it. */
-int nvdc_slot_clean(struct nvdc_cache *cache, struct nvdc_slot *slot, bool background);
-/* Makes every finished write as durable as the durability setting promises. */
-int nvdc_cache_flush(struct nvdc_cache *cache);
 
 #endif /* NVDC_CACHE_H */

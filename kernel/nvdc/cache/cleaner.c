@@ -7,8 +7,7 @@
 #include <linux/kthread.h>
 
 #include "nvdc/cache/cleaner.h"
-#include "nvdc/dax/mappings.h"
-#include "nvdc/base/stats.h"
+#include "nvdc/cache/flush.h"
 
 static bool has_work(const struct nvdc_cache *cache)
 {
@@ -41,10 +40,10 @@ static bool try_clean(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
 	static const struct nvdc_caller cleaner = { .dax = true };
 
-	if (!nvdc_slot_revoke(cache, slot, &cleaner) || !nvdc_slot_claim(cache, slot) ||
+	if (!nvdc_slot_unmap(cache, slot, &cleaner) || !nvdc_slot_claim(cache, slot) ||
 	    nvdc_slot_clean(cache, slot, true))
 		return false;
-	nvdc_stat_inc(cleanings);
+	nvdc_stat_inc(cache->stats, cleanings);
 	return true;
 }
 
@@ -78,9 +77,9 @@ void nvdc_cleaner_retime(struct nvdc_cache *cache)
 	wake_up_process(cache->cleaner);
 }
 
-int nvdc_cleaner_start(struct nvdc_cache *cache)
+int nvdc_cleaner_start(struct nvdc_cache *cache, const char *name)
 {
-	cache->cleaner = kthread_create(cleaner_thread, cache, "nvdc0-clean");
+	cache->cleaner = kthread_create(cleaner_thread, cache, "%s-clean", name);
 	if (IS_ERR(cache->cleaner))
 		return PTR_ERR(cache->cleaner);
 	nvdc_cleaner_retime(cache);

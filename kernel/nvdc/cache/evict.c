@@ -5,12 +5,9 @@
  */
 #include <linux/sched/signal.h>
 
-#include "nvdc/cache/cache.h"
 #include "nvdc/base/log.h"
-#include "nvdc/dax/mappings.h"
-#include "nvdc/base/stats.h"
-#include "nvdc/dax/tasks.h"
 #include "nvdc/base/trace.h"
+#include "nvdc/cache/evict.h"
 
 /* After this many of the policy's candidates, any slot that is not mapped will do. */
 #define POLICY_TRIES 16
@@ -53,7 +50,7 @@ static void evict(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
 	trace_nvdc_evict(slot->page, nvdc_slot_number(cache, slot));
 	nvdc_slot_forget_page(cache, slot);
-	nvdc_stat_inc(evictions);
+	nvdc_stat_inc(cache->stats, evictions);
 }
 
 void nvdc_room_add_writeback(struct nvdc_cache *cache, const struct nvdc_room *room,
@@ -149,10 +146,7 @@ static bool any_clean(struct search *search)
 		struct nvdc_slot *slot =
 			nvdc_slot_next(cache, cache->dirty, false, &cache->clean_hand);
 
-		if (slot &&
-		    (!nvdc_slot_is_mapped(cache, slot) ||
-		     nvdc_slot_revoke(cache, slot, search->caller)) &&
-		    try_evict(search, slot))
+		if (slot && nvdc_slot_unmap(cache, slot, search->caller) && try_evict(search, slot))
 			return true;
 	}
 	return false;
@@ -166,14 +160,13 @@ static bool by_policy(struct search *search)
 
 	for (tries = 0; tries < POLICY_TRIES && (slot = candidate(cache)); tries++) {
 		if (atomic_read(&slot->leases) > 0) {
-			nvdc_tasks_check_leases();
+			cache->mapper->check_leases(cache->mapper);
 			continue;
 		}
-		if (nvdc_slot_is_mapped(cache, slot) &&
-		    !nvdc_slot_revoke(cache, slot, search->caller)) {
+		if (!nvdc_slot_unmap(cache, slot, search->caller)) {
 			if (search->caller->dax)
 				continue;
-			nvdc_revoke_later(cache);
+			cache->mapper->revoke_later(cache->mapper);
 			break;
 		}
 		if (try_evict(search, slot) || (search->media_is_full && any_clean(search)))

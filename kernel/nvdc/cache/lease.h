@@ -1,36 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The common hit. It is inline because a read() of one page is so short that each call shows.
+ * Getting a lease on a page.
  */
-#ifndef NVDC_HIT_H
-#define NVDC_HIT_H
-
-#include <linux/hash.h>
-#include <linux/rculist.h>
+#ifndef NVDC_LEASE_H
+#define NVDC_LEASE_H
 
 #include "nvdc/cache/cache.h"
-#include "nvdc/base/stats.h"
 
-static inline struct hlist_head *nvdc_bucket_for(struct nvdc_cache *cache, u64 page)
-{
-	return &cache->buckets[hash_64(page, cache->bucket_bits)];
-}
+/* Leases the slot of @page, and fills one first if there is none. Counts a hit or a miss. */
+struct nvdc_slot *nvdc_cache_lease(struct nvdc_cache *cache, u64 page,
+				   const struct nvdc_caller *caller);
+/* Gives NULL if @page is not cached, and an error if the power is off. Counts nothing. */
+struct nvdc_slot *nvdc_cache_lease_cached(struct nvdc_cache *cache, u64 page);
 
 /*
- * Slots are never freed, so this is safe without the lock. It may then miss a
- * page, if a slot moves to another bucket under it.
+ * Does as nvdc_cache_lease() if there is nothing to wait for or to start, and else gives NULL.
+ * It is inline because a read() of one page is so short that each call shows.
  */
-static __always_inline struct nvdc_slot *nvdc_cache_lookup(struct nvdc_cache *cache, u64 page)
-{
-	struct nvdc_slot *slot;
-
-	hlist_for_each_entry_rcu(slot, nvdc_bucket_for(cache, page), hash, true)
-		if (READ_ONCE(slot->page) == page)
-			return slot;
-	return NULL;
-}
-
-/* Does as nvdc_cache_lease() if there is nothing to wait for or to start, and else gives NULL. */
 static __always_inline struct nvdc_slot *nvdc_cache_try_lease(struct nvdc_cache *cache, u64 page)
 {
 	struct nvdc_slot *slot = nvdc_cache_lookup(cache, page);
@@ -42,10 +28,10 @@ static __always_inline struct nvdc_slot *nvdc_cache_try_lease(struct nvdc_cache 
 		nvdc_slot_release(slot);
 		return NULL;
 	}
-	nvdc_stat_inc(hits);
+	nvdc_stat_inc(cache->stats, hits);
 	if (cache->policy->touch)
 		cache->policy->touch(cache->policy_state, nvdc_slot_number(cache, slot));
 	return slot;
 }
 
-#endif /* NVDC_HIT_H */
+#endif /* NVDC_LEASE_H */

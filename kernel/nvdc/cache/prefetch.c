@@ -5,7 +5,8 @@
  */
 #include <linux/slab.h>
 
-#include "nvdc/cache/lease.h"
+#include "nvdc/cache/evict.h"
+#include "nvdc/cache/prefetch.h"
 
 struct prefetch {
 	struct nvdc_cache *cache;
@@ -47,7 +48,7 @@ static void submit(struct prefetch *prefetch, u64 page)
 	bool apart = room->victim && !nvdc_controller_setting(cache->controller, merge_commands);
 
 	room->slot->prefetched = true;
-	nvdc_stat_inc(prefetches);
+	nvdc_stat_inc(cache->stats, prefetches);
 	prefetch->fill.command = (struct nvdc_command){ NVDC_CACHEFILL, number, page };
 	if (room->victim)
 		nvdc_room_add_writeback(cache, room,

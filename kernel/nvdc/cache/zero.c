@@ -3,8 +3,9 @@
  * Zeroes whole pages without filling slots for them: discard, write-zeroes and
  * the DAX zeroing call.
  */
-#include "nvdc/cache/cache.h"
 #include "nvdc/base/trace.h"
+#include "nvdc/cache/lease.h"
+#include "nvdc/cache/zero.h"
 
 #define MAX_TRIM_PAGES (NVDC_MAX_SLOTS - 1)
 

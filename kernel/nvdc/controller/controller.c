@@ -10,10 +10,9 @@
 #include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
 
-#include "nvdc/controller/controller.h"
 #include "nvdc/base/log.h"
-#include "nvdc/base/stats.h"
 #include "nvdc/base/trace.h"
+#include "nvdc/controller/controller.h"
 
 /* The model forgets this many trimmed pages for each time that it holds the lock. */
 #define TRIM_BATCH 4096
@@ -45,15 +44,15 @@ static int call_media(struct nvdc_controller *controller, const struct nvdc_comm
 
 	switch (command->opcode) {
 	case NVDC_CACHEFILL:
-		nvdc_stat_inc(cachefills);
+		nvdc_stat_inc(controller->stats, cachefills);
 		trace_nvdc_cachefill(command->page, command->slot);
 		return media->ops->read(media, command->page, slot);
 	case NVDC_WRITEBACK:
-		nvdc_stat_inc(writebacks);
+		nvdc_stat_inc(controller->stats, writebacks);
 		trace_nvdc_writeback(command->page, command->slot);
 		return redundant ? 0 : media->ops->write(media, command->page, slot);
 	case NVDC_TRIM:
-		nvdc_stat_inc(trims);
+		nvdc_stat_inc(controller->stats, trims);
 		return media->ops->trim(media, command->page, command->slot);
 	case NVDC_FLUSH:
 		return media->ops->flush(media);
@@ -81,12 +80,12 @@ static int execute(struct nvdc_controller *controller, const struct nvdc_command
 	err = call_media(controller, command, redundant);
 	if (!merged) {
 		nvdc_power_count_command(controller->power);
-		nvdc_stat_inc(commands);
+		nvdc_stat_inc(controller->stats, commands);
 	}
 	mutex_unlock(&controller->media_lock);
 
 	if (err) {
-		nvdc_stat_inc(media_errors);
+		nvdc_stat_inc(controller->stats, media_errors);
 		pr_err_ratelimited("media %s failed at page %llu: %pe\n", verbs[command->opcode],
 				   command->page, ERR_PTR(err));
 	}
@@ -188,10 +187,10 @@ static void check_pace(struct nvdc_controller *controller, const struct nvdc_req
 
 	if (!modelled_ns)
 		return;
-	nvdc_stat_add(modelled_ns, modelled_ns);
-	nvdc_stat_add(late_ns, late_ns);
-	nvdc_histogram_add(command_ns, modelled_ns + late_ns);
-	nvdc_histogram_add(late_permille, late_ns * 1000 / modelled_ns);
+	nvdc_stat_add(controller->stats, modelled_ns, modelled_ns);
+	nvdc_stat_add(controller->stats, late_ns, late_ns);
+	nvdc_histogram_add(controller->stats, command_ns, modelled_ns + late_ns);
+	nvdc_histogram_add(controller->stats, late_permille, late_ns * 1000 / modelled_ns);
 
 	spin_lock(&controller->lock);
 	cure = nvdc_pace_note(&controller->pace, modelled_ns, late_ns,
@@ -438,7 +437,7 @@ int nvdc_controller_retime(struct nvdc_controller *controller, const struct nvdc
 
 int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_config *config,
 			  const struct nvdc_region *region, struct nvdc_media *media,
-			  struct nvdc_power *power)
+			  struct nvdc_power *power, struct nvdc_stats *stats)
 {
 	int err;
 
@@ -446,6 +445,7 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	controller->slots = nvdc_region_page(region, config->layout.first_slot);
 	controller->media = media;
 	controller->power = power;
+	controller->stats = stats;
 	clear_page(controller->area);
 	mutex_init(&controller->media_lock);
 	spin_lock_init(&controller->lock);
@@ -454,7 +454,7 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	err = nvdc_controller_retime(controller, &config->timing);
 	if (err)
 		return err;
-	controller->thread = kthread_run(controller_thread, controller, "nvdc0");
+	controller->thread = kthread_run(controller_thread, controller, "%s", config->name);
 	if (IS_ERR(controller->thread))
 		vfree(controller->schedule.medium);
 	return PTR_ERR_OR_ZERO(controller->thread);

@@ -10,11 +10,12 @@
 #include <linux/mutex.h>
 #include <linux/spinlock.h>
 
-#include "nvdc/base/config.h"
-#include "nvdc/media/media.h"
-#include "model/controller/pace.h"
 #include "model/base/ranges.h"
+#include "model/controller/pace.h"
 #include "model/controller/schedule.h"
+#include "nvdc/base/config.h"
+#include "nvdc/base/stats.h"
+#include "nvdc/media/media.h"
 #include "nvdc/media/power_switch.h"
 #include "nvdc/region/region.h"
 
@@ -59,6 +60,7 @@ struct nvdc_controller {
 	struct task_struct *thread;
 
 	struct nvdc_power *power;
+	struct nvdc_stats *stats;
 
 	struct mutex media_lock;
 	struct nvdc_media *media;
@@ -78,7 +80,7 @@ struct nvdc_controller {
 
 int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_config *config,
 			  const struct nvdc_region *region, struct nvdc_media *media,
-			  struct nvdc_power *power);
+			  struct nvdc_power *power, struct nvdc_stats *stats);
 /* Lets submitted commands end first. */
 void nvdc_controller_stop(struct nvdc_controller *controller);
 

@@ -1,242 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Gives file systems the address of a page, one page at a time, under a lease
- * that belongs to the caller's open operation. A request that fits no open
- * operation is refused, since nothing would say when its slot could be reused.
+ * Builds the DAX side of a device, and answers the cache for it.
  */
-#include <linux/dax.h>
-
-#include "compat.h"
-#include "nvdc/device.h"
-#include "nvdc/dax/files.h"
-#include "nvdc/cache/lease.h"
-#include "nvdc/base/log.h"
-#include "nvdc/dax/mappings.h"
+#include "nvdc/dax/access.h"
+#include "nvdc/dax/dax.h"
 #include "nvdc/dax/probes.h"
-#include "nvdc/dax/shared.h"
-#include "nvdc/dax/tasks.h"
-#include "nvdc/base/trace.h"
-#include "nvdc/dax/turns.h"
 
-/*
- * ext4 ignores a failure to zero the end of a file. A source is asked for after the target has
- * been changed or entered in the file. Neither may fail for lack of time.
- */
-static const struct nvdc_caller steadfast = { .dax = true, .patience = NVDC_FOREVER };
+#define dax_of(pointer) container_of(pointer, struct nvdc_dax, mapper)
 
-static struct nvdc_slot *lease_for_fault(struct nvdc_cache *cache, struct nvdc_task *task, u64 page,
-					 enum nvdc_lease_role role, bool maps)
+static bool revoke(struct nvdc_mapper *mapper, struct nvdc_slot *slot,
+		   const struct nvdc_caller *caller)
 {
-	const struct nvdc_op *op = &task->fault;
-	struct nvdc_caller caller = steadfast;
-	struct nvdc_slot *slot;
-	int err;
-
-	caller.faulting = op->mapping;
-	if (role == NVDC_LEASE_TARGET) {
-		/* A copy that fails frees its block, which a write() may be copying to as well. */
-		caller.killable = op->source_page == NVDC_NO_PAGE;
-		caller.patience = nvdc_pinner_patience(&task->pinner, cache);
-	}
-	if (!maps)
-		return nvdc_cache_lease(cache, page, &caller);
-	err = nvdc_file_faulted(op->mapping);
-	if (err)
-		return ERR_PTR(err);
-
-	slot = nvdc_cache_lease_to_map(cache, page, &caller, op->index);
-	nvdc_pinner_waited(&task->pinner, caller.patience, slot);
-	return slot;
+	return nvdc_revoke(&dax_of(mapper)->mappings, slot, caller);
 }
 
-static bool can_bounce(struct nvdc_task *task)
+static void revoke_later(struct nvdc_mapper *mapper)
 {
-	if (!task->bounce)
-		task->bounce = (void *)__get_free_page(GFP_NOFS | __GFP_NOWARN);
-	return task->bounce;
+	nvdc_revoke_later(&dax_of(mapper)->mappings);
 }
 
-static struct nvdc_slot *lease_for_io(struct nvdc_cache *cache, struct nvdc_task *task,
-				      struct nvdc_op *op, u64 page, enum nvdc_lease_role role,
-				      unsigned long *flags)
+static void check_leases(struct nvdc_mapper *mapper)
 {
-	static const struct nvdc_caller caller = { .dax = true,
-						   .killable = true,
-						   .patience = NVDC_PATIENCE };
-	struct nvdc_slot *slot;
-
-	if (op->zeroes || role == NVDC_LEASE_SOURCE)
-		return nvdc_cache_lease(cache, page, &steadfast);
-	/* A kernel thread, such as a loop device's, has no buffer that could fault. */
-	if (!op->may_fault || !current->mm || !nvdc_turns_are_needed(cache))
-		return nvdc_cache_lease(cache, page, &caller);
-
-	if (!nvdc_turn_try(cache)) {
-		op->bounced = !op->writes && can_bounce(task);
-		if (op->bounced) {
-			op->quick = false;
-			return nvdc_cache_lease(cache, page, &caller);
-		}
-		if (nvdc_turn_wait(cache, &caller))
-			return ERR_PTR(-EINTR);
-	}
-	slot = nvdc_cache_lease(cache, page, &caller);
-	if (IS_ERR(slot))
-		nvdc_turn_end(cache);
-	*flags |= NVDC_LEASE_TURN;
-	return slot;
+	nvdc_tasks_check_leases(&dax_of(mapper)->tasks);
 }
 
-/* Works out what the operation wants @page for. */
-static int role_of(struct nvdc_op *op, u64 page)
+static void collect_stores(struct nvdc_mapper *mapper)
 {
-	if (page >= op->next_page && page < op->end_page) {
-		op->next_page = page + 1;
-		return NVDC_LEASE_TARGET;
-	}
-	return page == op->source_page ? NVDC_LEASE_SOURCE : -EOPNOTSUPP;
+	nvdc_dirty_tags_collect(&dax_of(mapper)->dirty_tags);
 }
 
-static struct nvdc_op *innermost_op(struct nvdc_task *task)
+static bool watch_stores(struct nvdc_mapper *mapper, struct nvdc_slot *slot)
 {
-	if (!task)
-		return NULL;
-	if (task->fault.open)
-		return &task->fault;
-	if (task->nested_io.open)
-		return &task->nested_io;
-	return task->io.open ? &task->io : NULL;
+	return nvdc_dirty_tags_watch(&dax_of(mapper)->dirty_tags, slot);
 }
-
-/* The file system has already acted as if the page would be there. */
-static int fail(struct nvdc_task *task, struct nvdc_op *op, int error)
-{
-	nvdc_copy_uncut(op);
-	/* It may have filled a hole, which others would go on seeing as zeros. */
-	if (op == &task->fault && op->writes)
-		unmap_mapping_pages(op->mapping, op->index, 1, false);
-	return error;
-}
-
-static __always_inline int may_write(struct nvdc_cache *cache, const struct nvdc_op *op,
-				     struct nvdc_slot *slot)
-{
-	return op->writes && !op->zeroes ? nvdc_slot_may_write(cache, slot, NVDC_DAX_RESERVE) : 0;
-}
-
-static __always_inline void hand_over(struct nvdc_cache *cache, struct nvdc_op *op,
-				      enum nvdc_lease_role role, struct nvdc_slot *slot,
-				      unsigned long flags)
-{
-	const bool writes = op->writes && role == NVDC_LEASE_TARGET;
-
-	trace_nvdc_access(slot->page, writes);
-	if (writes)
-		nvdc_slot_will_write(cache, slot);
-	nvdc_op_hold(op, role, slot, flags | (writes ? NVDC_LEASE_WRITES : 0));
-}
-
-static noinline long access_in_general(pgoff_t page, long count, enum dax_access_mode mode,
-				       void **address, compat_dax_pfn_t *pfn)
-{
-	struct nvdc_cache *cache = &nvdc_device.cache;
-	struct nvdc_task *task = nvdc_task_current();
-	struct nvdc_op *op = innermost_op(task);
-	struct nvdc_slot *slot;
-	unsigned long flags = 0;
-	int role, err;
-
-	if (pfn && count > 1)
-		return -ERANGE;
-	if (mode != DAX_ACCESS || page >= cache->controller->media->pages)
-		return -EIO;
-	if (!op) {
-		pr_warn_once(
-			"DAX works only for a file system directly on nvdc0 or a partition of it\n");
-		return -EOPNOTSUPP;
-	}
-	role = role_of(op, page);
-	if (role < 0)
-		return fail(task, op, role);
-	if (op->copy_end && op->transfers && role == NVDC_LEASE_TARGET) {
-		/* Only a killed write() has the whole extent, and it must not copy that. */
-		if (!op->cut)
-			return -EINTR;
-		/* It has read the length by now, and we would not hear of a bad buffer in time. */
-		nvdc_copy_uncut(op);
-	}
-
-	/* It has finished with the page before this one. */
-	nvdc_op_drop(op, role);
-	op->bounced = false;
-	if (op == &task->fault)
-		slot = lease_for_fault(cache, task, page, role, pfn);
-	else
-		slot = lease_for_io(cache, task, op, page, role, &flags);
-	if (IS_ERR(slot))
-		return fail(task, op, PTR_ERR(slot));
-	err = role == NVDC_LEASE_TARGET ? may_write(cache, op, slot) : 0;
-	if (err) {
-		nvdc_lease_end((unsigned long)slot | flags);
-		return fail(task, op, err);
-	}
-
-	hand_over(cache, op, role, slot, flags);
-	nvdc_copy_fill(cache, op, role);
-	if (op->bounced) {
-		copy_page(task->bounce, nvdc_slot_data(cache, slot));
-		nvdc_op_drop(op, role);
-	}
-	if (address)
-		*address = op->bounced ? task->bounce : nvdc_slot_data(cache, slot);
-	if (pfn)
-		*pfn = compat_dax_pfn(nvdc_slot_pfn(cache, slot));
-	return 1;
-}
-
-/* Serves a read() or write() that hits, and passes the rest on. */
-static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long count,
-			       enum dax_access_mode mode, void **address, compat_dax_pfn_t *pfn)
-{
-	struct nvdc_cache *cache = &nvdc_device.cache;
-	struct nvdc_task *task = nvdc_task_current();
-	struct nvdc_slot *slot = NULL;
-
-	if (likely(task && !pfn && address && mode == DAX_ACCESS && task->io.quick &&
-		   !task->fault.open && page == task->io.next_page && page < task->io.end_page &&
-		   !nvdc_turns_are_needed(cache))) {
-		nvdc_op_drop(&task->io, NVDC_LEASE_TARGET);
-		slot = nvdc_cache_try_lease(cache, page);
-	}
-	if (unlikely(!slot))
-		return access_in_general(page, count, mode, address, pfn);
-	if (unlikely(may_write(cache, &task->io, slot))) {
-		nvdc_slot_release(slot);
-		return -ENOSPC;
-	}
-
-	task->io.next_page++;
-	hand_over(cache, &task->io, NVDC_LEASE_TARGET, slot, 0);
-	*address = nvdc_slot_data(cache, slot);
-	return 1;
-}
-
-static int nvdc_zero_page_range(struct dax_device *device, pgoff_t page, size_t count)
-{
-	struct nvdc_cache *cache = &nvdc_device.cache;
-	struct nvdc_task *task = nvdc_task_current();
-	struct nvdc_op *op = innermost_op(task);
-	int err = -EIO;
-
-	if (page + count <= cache->controller->media->pages)
-		err = nvdc_cache_zero(cache, page, count);
-	return err && op ? fail(task, op, err) : err;
-}
-
-static const struct dax_operations nvdc_dax_ops = {
-	.direct_access = nvdc_direct_access,
-	.zero_page_range = nvdc_zero_page_range,
-};
 
 static void free_device(struct dax_device *device)
 {
@@ -285,21 +81,37 @@ int nvdc_dax_init(struct nvdc_dax *dax, struct nvdc_cache *cache, enum nvdc_dura
 		set_dax_synchronous(dax->device);
 
 	nvdc_pins_init(&dax->pins, cache);
-	err = nvdc_files_init(dax->device, &dax->pins);
+	nvdc_waiters_init(&dax->waiters, &dax->mappings);
+	err = nvdc_dirty_tags_init(&dax->dirty_tags, cache);
 	if (err)
 		goto put_device;
-	err = nvdc_tasks_init(cache);
+	err = nvdc_files_init(&dax->files, dax->device, &dax->pins);
+	if (err)
+		goto destroy_tags;
+	err = nvdc_mappings_init(&dax->mappings, cache, &dax->files);
 	if (err)
 		goto exit_files;
+	err = nvdc_tasks_init(&dax->tasks, &dax->mappings);
+	if (err)
+		goto destroy_mappings;
 	err = nvdc_probes_attach(dax);
 	if (err)
 		goto exit_tasks;
+
+	dax->mapper = (struct nvdc_mapper){ revoke, revoke_later, check_leases, collect_stores,
+					    watch_stores };
+	cache->mapper = &dax->mapper;
+	nvdc_blackout_init(&dax->blackout, &dax->tasks, &dax->files);
 	return 0;
 
 exit_tasks:
-	nvdc_tasks_exit();
+	nvdc_tasks_exit(&dax->tasks);
+destroy_mappings:
+	nvdc_mappings_destroy(&dax->mappings);
 exit_files:
-	nvdc_files_exit();
+	nvdc_files_exit(&dax->files);
+destroy_tags:
+	nvdc_dirty_tags_destroy(&dax->dirty_tags);
 put_device:
 	free_device(dax->device);
 	return err;
@@ -307,10 +119,15 @@ put_device:
 
 void nvdc_dax_exit(struct nvdc_dax *dax)
 {
+	nvdc_power_settle(dax->cache->power);
+	dax->cache->power->blackout = NULL;
+	nvdc_waiters_stop(&dax->waiters);
 	kill_dax(dax->device);
 	nvdc_probes_detach(dax);
-	nvdc_tasks_exit();
-	nvdc_files_exit();
+	nvdc_tasks_exit(&dax->tasks);
+	nvdc_mappings_destroy(&dax->mappings);
+	nvdc_files_exit(&dax->files);
+	nvdc_dirty_tags_destroy(&dax->dirty_tags);
 	nvdc_pins_exit(&dax->pins);
 	put_dax(dax->device);
 }

@@ -4,8 +4,8 @@
  * the cache would wait for its own pins. A failed fault makes it ask once more, and then submit
  * what it has. But a fault that fails when it has nothing makes the call fail.
  */
-#include "nvdc/dax/direct_io.h"
 #include "compat.h"
+#include "nvdc/dax/direct_io.h"
 
 static bool is_pinned(struct nvdc_cache *cache, const struct nvdc_sighting *seen)
 {

@@ -10,12 +10,10 @@
 #include <linux/pagemap.h>
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
-#include <linux/srcu.h>
 #include <linux/writeback.h>
 
 #include "compat.h"
 #include "nvdc/dax/files.h"
-#include "nvdc/dax/pins.h"
 
 #define ABSENT_BITS 8
 
@@ -23,6 +21,7 @@ struct watch {
 	struct fsnotify_mark mark;
 	struct list_head link;
 	struct super_block *sb;
+	struct nvdc_files *files;
 	/*
 	 * Tags that a search did not find, so that a deleted file costs one search and
 	 * not one for each page. Set under s_inode_list_lock, and so before a new inode
@@ -36,27 +35,19 @@ struct deferred_put {
 	struct inode *inode;
 };
 
-static LIST_HEAD(watches); /* read under watches_srcu */
-static DEFINE_MUTEX(watches_lock);
-DEFINE_STATIC_SRCU(watches_srcu);
-static struct fsnotify_group *group;
-static struct workqueue_struct *put_queue;
-static struct dax_device *dax_device;
-static struct nvdc_pins *pins;
-
-#define for_each_watch(watch) \
-	list_for_each_entry_srcu(watch, &watches, link, srcu_read_lock_held(&watches_srcu))
+#define for_each_watch(files, watch) \
+	list_for_each_entry_srcu(watch, &files->watches, link, srcu_read_lock_held(&files->srcu))
 
 static struct address_space **absent_place(struct watch *watch, struct address_space *tag)
 {
 	return &watch->absent[hash_ptr(tag, ABSENT_BITS)];
 }
 
-static struct watch *watch_of(const struct super_block *sb)
+static struct watch *watch_of(struct nvdc_files *files, const struct super_block *sb)
 {
 	struct watch *watch;
 
-	for_each_watch(watch)
+	for_each_watch(files, watch)
 		if (watch->sb == sb)
 			return watch;
 	return NULL;
@@ -77,7 +68,7 @@ static void put_in_worker(struct work_struct *work)
 }
 
 /* The last reference can start a transaction, and the caller may be inside one. */
-static void put_inode(struct inode *inode)
+static void put_inode(struct nvdc_files *files, struct inode *inode)
 {
 	struct deferred_put *put;
 
@@ -86,11 +77,12 @@ static void put_inode(struct inode *inode)
 	put = kmalloc(sizeof(*put), GFP_NOFS | __GFP_NOFAIL);
 	put->inode = inode;
 	INIT_WORK(&put->work, put_in_worker);
-	queue_work(put_queue, &put->work);
+	queue_work(files->put_queue, &put->work);
 }
 
 /* Calls @visit, which may sleep, on each DAX file that has entries. */
-static void for_each_file(struct super_block *sb, void (*visit)(struct address_space *mapping))
+static void for_each_file(struct nvdc_files *files, struct super_block *sb,
+			  void (*visit)(struct nvdc_files *files, struct address_space *mapping))
 {
 	struct inode *inode, *held = NULL;
 
@@ -100,37 +92,38 @@ static void for_each_file(struct super_block *sb, void (*visit)(struct address_s
 			continue;
 		/* The reference keeps our place in the list. */
 		spin_unlock(&sb->s_inode_list_lock);
-		visit(inode->i_mapping);
-		put_inode(held);
+		visit(files, inode->i_mapping);
+		put_inode(files, held);
 		held = inode;
 		spin_lock(&sb->s_inode_list_lock);
 	}
 	spin_unlock(&sb->s_inode_list_lock);
-	put_inode(held);
+	put_inode(files, held);
 }
 
-static void drop_entries(struct address_space *mapping)
+static void drop_entries(struct nvdc_files *files, struct address_space *mapping)
 {
 	struct writeback_control all = { .sync_mode = WB_SYNC_ALL, .range_end = LLONG_MAX };
 
-	dax_writeback_mapping_range(mapping, dax_device, &all);
+	dax_writeback_mapping_range(mapping, files->dax_device, &all);
 	compat_dax_drop_entries(mapping);
 }
 
 static void on_unmount(struct fsnotify_mark *mark, struct fsnotify_group *unused)
 {
 	struct watch *watch = container_of(mark, struct watch, mark);
+	struct nvdc_files *files = watch->files;
 
 	/* Newer kernels evict the inodes later, when their frames could hold other blocks. */
-	for_each_file(watch->sb, drop_entries);
+	for_each_file(files, watch->sb, drop_entries);
 
-	mutex_lock(&watches_lock);
+	mutex_lock(&files->lock);
 	list_del_rcu(&watch->link);
-	mutex_unlock(&watches_lock);
+	mutex_unlock(&files->lock);
 
-	synchronize_srcu(&watches_srcu);
-	flush_workqueue(put_queue);
-	nvdc_pins_check(pins);
+	synchronize_srcu(&files->srcu);
+	flush_workqueue(files->put_queue);
+	nvdc_pins_check(files->pins);
 }
 
 static void free_watch(struct fsnotify_mark *mark)
@@ -143,7 +136,7 @@ static const struct fsnotify_ops watch_ops = {
 	.free_mark = free_watch,
 };
 
-static int add_watch(struct super_block *sb)
+static int add_watch(struct nvdc_files *files, struct super_block *sb)
 {
 	struct watch *watch = kzalloc(sizeof(*watch), GFP_KERNEL);
 	int err;
@@ -151,44 +144,46 @@ static int add_watch(struct super_block *sb)
 	if (!watch)
 		return -ENOMEM;
 	watch->sb = sb;
-	fsnotify_init_mark(&watch->mark, group);
+	watch->files = files;
+	fsnotify_init_mark(&watch->mark, files->group);
 
 	err = compat_mark_superblock(&watch->mark, sb);
 	if (!err)
-		list_add_rcu(&watch->link, &watches);
+		list_add_rcu(&watch->link, &files->watches);
 	fsnotify_put_mark(&watch->mark);
 	return err;
 }
 
-int nvdc_file_faulted(struct address_space *mapping)
+int nvdc_file_faulted(struct nvdc_files *files, struct address_space *mapping)
 {
 	struct super_block *sb = mapping->host->i_sb;
-	int index = srcu_read_lock(&watches_srcu);
-	struct watch *watch = watch_of(sb);
+	int index = srcu_read_lock(&files->srcu);
+	struct watch *watch = watch_of(files, sb);
 	int err = 0;
 
 	if (!watch) {
 		unsigned int nofs = memalloc_nofs_save();
 
-		mutex_lock(&watches_lock);
-		err = watch_of(sb) ? 0 : add_watch(sb);
-		mutex_unlock(&watches_lock);
+		mutex_lock(&files->lock);
+		err = watch_of(files, sb) ? 0 : add_watch(files, sb);
+		mutex_unlock(&files->lock);
 		memalloc_nofs_restore(nofs);
-		watch = watch_of(sb);
+		watch = watch_of(files, sb);
 	}
 	if (watch && READ_ONCE(*absent_place(watch, mapping)) == mapping)
 		cmpxchg(absent_place(watch, mapping), mapping, NULL);
 
-	srcu_read_unlock(&watches_srcu, index);
+	srcu_read_unlock(&files->srcu, index);
 	return err;
 }
 
 /* Calls @visit, which may not sleep, on the inode with this tag if there is one. */
-static bool search(struct address_space *tag, bool (*visit)(struct inode *inode))
+static bool search(struct nvdc_files *files, struct address_space *tag,
+		   bool (*visit)(struct inode *inode))
 {
 	struct watch *watch;
 
-	for_each_watch(watch) {
+	for_each_watch(files, watch) {
 		struct super_block *sb = watch->sb;
 		struct inode *inode;
 
@@ -210,60 +205,61 @@ static bool search(struct address_space *tag, bool (*visit)(struct inode *inode)
 	return false;
 }
 
-bool nvdc_file_get(struct nvdc_file *file, struct address_space *tag, struct page *frame)
+bool nvdc_file_get(struct nvdc_files *files, struct nvdc_file *file, struct address_space *tag,
+		   struct page *frame)
 {
 	bool named, found = false;
 
 	file->inode = container_of(tag, struct inode, i_data);
-	file->srcu_index = srcu_read_lock(&watches_srcu);
+	file->srcu_index = srcu_read_lock(&files->srcu);
 
 	/* A frame that one file maps names it. The inode is freed a grace period after that ends. */
 	rcu_read_lock();
 	named = READ_ONCE(frame->mapping) == tag;
 	if (named)
-		found = watch_of(file->inode->i_sb) && grab(file->inode);
+		found = watch_of(files, file->inode->i_sb) && grab(file->inode);
 	rcu_read_unlock();
 
 	if (!named)
-		found = search(tag, grab);
+		found = search(files, tag, grab);
 	if (found)
-		__release(&watches_srcu); /* for sparse: @file has it now */
+		__release(&files->srcu); /* for sparse: @file has it now */
 	else
-		srcu_read_unlock(&watches_srcu, file->srcu_index);
+		srcu_read_unlock(&files->srcu, file->srcu_index);
 	return found;
 }
 
-void nvdc_file_put(struct nvdc_file *file)
+void nvdc_file_put(struct nvdc_files *files, struct nvdc_file *file)
 {
-	put_inode(file->inode);
-	__acquire(&watches_srcu);
-	srcu_read_unlock(&watches_srcu, file->srcu_index);
+	put_inode(files, file->inode);
+	__acquire(&files->srcu);
+	srcu_read_unlock(&files->srcu, file->srcu_index);
 }
 
-static void unmap_file(struct address_space *mapping)
+static void unmap_file(struct nvdc_files *files, struct address_space *mapping)
 {
 	unmap_mapping_range(mapping, 0, 0, 0);
 }
 
-void nvdc_files_unmap_all(void)
+void nvdc_files_unmap_all(struct nvdc_files *files)
 {
-	int index = srcu_read_lock(&watches_srcu);
+	int index = srcu_read_lock(&files->srcu);
 	struct watch *watch;
 
-	for_each_watch(watch)
-		for_each_file(watch->sb, unmap_file);
-	srcu_read_unlock(&watches_srcu, index);
+	for_each_watch(files, watch)
+		for_each_file(files, watch->sb, unmap_file);
+	srcu_read_unlock(&files->srcu, index);
 }
 
-bool nvdc_file_is_known_gone(struct address_space *tag)
+bool nvdc_file_is_known_gone(struct nvdc_files *files, struct address_space *tag)
 {
-	int index = srcu_read_lock(&watches_srcu);
+	int index = srcu_read_lock(&files->srcu);
 	struct watch *watch;
 	bool gone = true;
 
-	for_each_watch(watch)
+	for_each_watch(files, watch)
 		gone &= READ_ONCE(*absent_place(watch, tag)) == tag;
-	srcu_read_unlock(&watches_srcu, index);
+	srcu_read_unlock(&files->srcu, index);
 	return gone;
 }
 
@@ -273,43 +269,42 @@ static bool faults_are_possible(struct inode *inode)
 	return rwsem_is_locked(&inode->i_data.invalidate_lock);
 }
 
-bool nvdc_file_may_be_faulting(struct address_space *tag)
+bool nvdc_file_may_be_faulting(struct nvdc_files *files, struct address_space *tag)
 {
-	int index = srcu_read_lock(&watches_srcu);
-	bool faulting = search(tag, faults_are_possible);
+	int index = srcu_read_lock(&files->srcu);
+	bool faulting = search(files, tag, faults_are_possible);
 
-	srcu_read_unlock(&watches_srcu, index);
+	srcu_read_unlock(&files->srcu, index);
 	return faulting;
 }
 
-bool nvdc_files_none_mounted(void)
+int nvdc_files_init(struct nvdc_files *files, struct dax_device *dax_device, struct nvdc_pins *pins)
 {
-	return list_empty(&watches);
-}
+	int err = init_srcu_struct(&files->srcu);
 
-struct dax_device *nvdc_files_dax_device(void)
-{
-	return dax_device;
-}
+	if (err)
+		return err;
+	files->dax_device = dax_device;
+	files->pins = pins;
+	INIT_LIST_HEAD(&files->watches);
+	mutex_init(&files->lock);
 
-int nvdc_files_init(struct dax_device *dax, struct nvdc_pins *device_pins)
-{
-	pins = device_pins;
-	dax_device = dax;
-	put_queue = alloc_workqueue("nvdc_iput", WQ_UNBOUND, 0);
-	if (!put_queue)
-		return -ENOMEM;
-
-	group = fsnotify_alloc_group(&watch_ops, COMPAT_FSNOTIFY_FLAGS);
-	if (IS_ERR(group))
-		destroy_workqueue(put_queue);
-	return PTR_ERR_OR_ZERO(group);
+	files->put_queue = alloc_workqueue("nvdc_iput", WQ_UNBOUND, 0);
+	files->group = files->put_queue ? fsnotify_alloc_group(&watch_ops, COMPAT_FSNOTIFY_FLAGS) :
+					  ERR_PTR(-ENOMEM);
+	if (!IS_ERR(files->group))
+		return 0;
+	if (files->put_queue)
+		destroy_workqueue(files->put_queue);
+	cleanup_srcu_struct(&files->srcu);
+	return PTR_ERR(files->group);
 }
 
 /* A mounted file system holds the module, so every watch has ended by now. */
-void nvdc_files_exit(void)
+void nvdc_files_exit(struct nvdc_files *files)
 {
 	fsnotify_wait_marks_destroyed();
-	fsnotify_put_group(group);
-	destroy_workqueue(put_queue);
+	fsnotify_put_group(files->group);
+	destroy_workqueue(files->put_queue);
+	cleanup_srcu_struct(&files->srcu);
 }

@@ -8,17 +8,41 @@
 #include <linux/dax.h>
 #include <linux/pagemap.h>
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 #include <linux/writeback.h>
 
 #include "compat.h"
-#include "nvdc/dax/files.h"
+#include "nvdc/cache/evict.h"
+#include "nvdc/cache/lease.h"
 #include "nvdc/dax/mappings.h"
-#include "nvdc/base/stats.h"
-#include "nvdc/dax/waiters.h"
 
 #define REVOKE_TRIES 16
 /* Owners that are gone leave only with a revocation: force one as the list grows. */
 #define OWNERS_PER_PRUNE 64
+
+/*
+ * A place in a file where a fault mapped the slot. The file may be gone by now,
+ * so the pointer is only a tag until nvdc_file_get() has vouched for it.
+ */
+struct nvdc_owner {
+	struct address_space *mapping;
+	pgoff_t index;
+	struct nvdc_owner *next;
+};
+
+struct nvdc_frame {
+	/* A leaf. Protects the rest, and the slot's bit in the mapped bitmap. */
+	spinlock_t lock;
+	u32 faults; /* tells a revoker whether it has been overtaken */
+	u32 owners : 31;
+	u32 revoking : 1;
+	struct nvdc_owner owner;
+};
+
+static struct nvdc_frame *frame_of(struct nvdc_mappings *mappings, const struct nvdc_slot *slot)
+{
+	return &mappings->frames[nvdc_slot_number(mappings->cache, slot)];
+}
 
 static void free_owners(struct nvdc_owner *owner)
 {
@@ -31,16 +55,17 @@ static void free_owners(struct nvdc_owner *owner)
 }
 
 struct revocation {
-	struct nvdc_slot *slot;
-	struct page *frame;
+	struct nvdc_files *files;
+	struct nvdc_frame *frame;
+	struct page *page;
 	u32 faults;
 	bool owner_gone; /* its inode may still be dropping its entries */
 };
 
 static bool is_undisturbed(const struct revocation *revocation)
 {
-	return READ_ONCE(revocation->slot->faults) == revocation->faults &&
-	       !compat_dax_page_is_pinned(revocation->frame);
+	return READ_ONCE(revocation->frame->faults) == revocation->faults &&
+	       !compat_dax_page_is_pinned(revocation->page);
 }
 
 static bool entry_is_dirty(struct address_space *mapping, pgoff_t index)
@@ -63,7 +88,7 @@ static bool clean_entry(const struct revocation *revocation, struct address_spac
 		return true;
 	/* A pinned page may still be written to, so its tag must stay for msync. */
 	return is_undisturbed(revocation) &&
-	       !dax_writeback_mapping_range(mapping, nvdc_files_dax_device(), &range);
+	       !dax_writeback_mapping_range(mapping, revocation->files->dax_device, &range);
 }
 
 /*
@@ -85,7 +110,7 @@ static bool empty_entry(const struct revocation *revocation, struct address_spac
 	       !xas_get_mark(&xas, PAGECACHE_TAG_TOWRITE) && is_undisturbed(revocation);
 	if (done) {
 		xas_store(&xas, compat_dax_empty_entry());
-		compat_dax_page_disown(revocation->frame);
+		compat_dax_page_disown(revocation->page);
 	}
 	xas_unlock_irq(&xas);
 	return done;
@@ -99,7 +124,7 @@ static bool revoke_in_file(const struct revocation *revocation, const struct nvd
 	unmap_mapping_pages(mapping, owner->index, 1, false);
 
 	entry = xa_load(&mapping->i_pages, owner->index);
-	if (!xa_is_value(entry) || compat_dax_entry_pfn(entry) != page_to_pfn(revocation->frame))
+	if (!xa_is_value(entry) || compat_dax_entry_pfn(entry) != page_to_pfn(revocation->page))
 		return true;
 	/* Waiting for a fault from inside another could close a cycle. */
 	return !compat_dax_entry_is_locked(entry) &&
@@ -115,9 +140,10 @@ static bool revoke_owner(struct revocation *revocation, const struct nvdc_owner 
 
 	if (owner->mapping == caller->faulting)
 		return revoke_in_file(revocation, owner);
-	if (!caller->dax || !nvdc_file_get(&file, owner->mapping, revocation->frame)) {
+	if (!caller->dax ||
+	    !nvdc_file_get(revocation->files, &file, owner->mapping, revocation->page)) {
 		revocation->owner_gone = true;
-		return caller->dax || nvdc_file_is_known_gone(owner->mapping);
+		return caller->dax || nvdc_file_is_known_gone(revocation->files, owner->mapping);
 	}
 
 	/*
@@ -129,7 +155,7 @@ static bool revoke_owner(struct revocation *revocation, const struct nvdc_owner 
 		done = revoke_in_file(revocation, owner);
 		filemap_invalidate_unlock_shared(owner->mapping);
 	}
-	nvdc_file_put(&file);
+	nvdc_file_put(revocation->files, &file);
 	return done;
 }
 
@@ -137,64 +163,67 @@ static bool revoke_owner(struct revocation *revocation, const struct nvdc_owner 
 static bool retire(const struct revocation *revocation)
 {
 	/* fs/dax.c counts a shared frame's files without a common lock, so the count can be off. */
-	if (!revocation->owner_gone || nvdc_files_none_mounted())
-		compat_dax_page_reset(revocation->frame);
-	return compat_dax_page_retire(revocation->frame);
+	if (!revocation->owner_gone || list_empty(&revocation->files->watches))
+		compat_dax_page_reset(revocation->page);
+	return compat_dax_page_retire(revocation->page);
 }
 
-bool nvdc_slot_revoke(struct nvdc_cache *cache, struct nvdc_slot *slot,
-		      const struct nvdc_caller *caller)
+bool nvdc_revoke(struct nvdc_mappings *mappings, struct nvdc_slot *slot,
+		 const struct nvdc_caller *caller)
 {
-	struct revocation revocation = { .slot = slot, .frame = nvdc_slot_frame(cache, slot) };
+	struct nvdc_cache *cache = mappings->cache;
+	struct nvdc_frame *frame = frame_of(mappings, slot);
+	struct revocation revocation = { mappings->files, frame, nvdc_slot_frame(cache, slot) };
 	const struct nvdc_owner *owner;
 	struct nvdc_owner first;
 	bool done;
 
 	/* A fault holds its lease from before it counts itself until its mapping is in place. */
-	spin_lock(&slot->lock);
-	if (!slot->owners || slot->revoking || atomic_read_acquire(&slot->leases) > 0) {
-		done = !slot->owners;
-		spin_unlock(&slot->lock);
+	spin_lock(&frame->lock);
+	if (!frame->owners || frame->revoking || atomic_read_acquire(&slot->leases) > 0) {
+		done = !frame->owners;
+		spin_unlock(&frame->lock);
 		return done;
 	}
-	slot->revoking = true;
-	revocation.faults = slot->faults;
-	first = slot->owner;
-	spin_unlock(&slot->lock);
+	frame->revoking = true;
+	revocation.faults = frame->faults;
+	first = frame->owner;
+	spin_unlock(&frame->lock);
 
 	/* New owners go in ahead of first.next, and only the revoker frees any. */
 	done = true;
 	for (owner = &first; owner && done; owner = owner->next)
 		done = revoke_owner(&revocation, owner, caller);
 
-	spin_lock(&slot->lock);
-	done = done && is_undisturbed(&revocation) && !folio_mapped(page_folio(revocation.frame)) &&
+	spin_lock(&frame->lock);
+	done = done && is_undisturbed(&revocation) && !folio_mapped(page_folio(revocation.page)) &&
 	       retire(&revocation);
 	if (done) {
-		slot->owners = 0;
-		slot->owner.next = NULL;
+		frame->owners = 0;
+		frame->owner.next = NULL;
 		clear_bit(nvdc_slot_number(cache, slot), cache->mapped);
 	}
-	slot->revoking = false;
-	spin_unlock(&slot->lock);
+	frame->revoking = false;
+	spin_unlock(&frame->lock);
 
 	if (done) {
 		atomic_dec(&cache->mapped_count);
 		free_owners(first.next);
-		nvdc_stat_inc(revocations);
+		nvdc_stat_inc(cache->stats, revocations);
 	}
 	return done;
 }
 
-bool nvdc_revoke_next(struct nvdc_cache *cache, const struct nvdc_caller *caller)
+bool nvdc_revoke_next(struct nvdc_mappings *mappings, const struct nvdc_caller *caller)
 {
+	struct nvdc_cache *cache = mappings->cache;
 	unsigned int tries;
 
 	for (tries = 0; tries < REVOKE_TRIES; tries++) {
 		struct nvdc_slot *slot =
-			nvdc_slot_next(cache, cache->mapped, true, &cache->mapped_hand);
+			nvdc_slot_next(cache, cache->mapped, true, &mappings->hand);
 
-		if (slot && nvdc_slot_revoke(cache, slot, caller))
+		if (slot && nvdc_revoke(mappings, slot, caller))
 			return true;
 	}
 	return false;
@@ -203,36 +232,37 @@ bool nvdc_revoke_next(struct nvdc_cache *cache, const struct nvdc_caller *caller
 static void revoke_for_bios(struct work_struct *work)
 {
 	static const struct nvdc_caller worker = { .dax = true };
-	struct nvdc_cache *cache = container_of(work, struct nvdc_cache, revoke_work);
+	struct nvdc_mappings *mappings = container_of(work, struct nvdc_mappings, revoke_work);
 
-	while (atomic_dec_if_positive(&cache->revocations_wanted) >= 0) {
-		nvdc_revoke_next(cache, &worker);
+	while (atomic_dec_if_positive(&mappings->revocations_wanted) >= 0) {
+		nvdc_revoke_next(mappings, &worker);
 		cond_resched();
 	}
 }
 
-void nvdc_revoke_later(struct nvdc_cache *cache)
+void nvdc_revoke_later(struct nvdc_mappings *mappings)
 {
-	if (atomic_add_unless(&cache->revocations_wanted, 1, NVDC_REVOKE_AHEAD))
-		queue_work(system_dfl_wq, &cache->revoke_work);
+	if (atomic_add_unless(&mappings->revocations_wanted, 1, NVDC_REVOKE_AHEAD))
+		queue_work(system_dfl_wq, &mappings->revoke_work);
 }
 
-static bool has_owner(const struct nvdc_slot *slot, const struct nvdc_owner *wanted)
+static bool has_owner(const struct nvdc_frame *frame, const struct nvdc_owner *wanted)
 {
 	const struct nvdc_owner *owner;
 
-	for (owner = slot->owners ? &slot->owner : NULL; owner; owner = owner->next)
+	for (owner = frame->owners ? &frame->owner : NULL; owner; owner = owner->next)
 		if (owner->mapping == wanted->mapping && owner->index == wanted->index)
 			return true;
 	return false;
 }
 
-static bool count_mapping(struct nvdc_cache *cache)
+static bool count_mapping(struct nvdc_mappings *mappings)
 {
+	struct nvdc_cache *cache = mappings->cache;
 	/* Count, then look: see how a turn is taken. */
 	int count = atomic_inc_return(&cache->mapped_count);
 
-	if (count <= nvdc_mapped_limit(cache))
+	if (count <= nvdc_mapped_limit(mappings))
 		return true;
 	atomic_dec(&cache->mapped_count);
 	return false;
@@ -242,48 +272,53 @@ static bool count_mapping(struct nvdc_cache *cache)
  * Returns the number of owners if it added one and 0 if it knew this one; -EBUSY if no more
  * slots may be mapped, and -ENOMEM if it needs a *@spare.
  */
-static int add_owner_locked(struct nvdc_cache *cache, struct nvdc_slot *slot,
+static int add_owner_locked(struct nvdc_mappings *mappings, struct nvdc_slot *slot,
 			    const struct nvdc_owner *owner, struct nvdc_owner **spare)
 {
-	if (has_owner(slot, owner))
+	struct nvdc_cache *cache = mappings->cache;
+	struct nvdc_frame *frame = frame_of(mappings, slot);
+
+	if (has_owner(frame, owner))
 		return 0;
 
-	if (!slot->owners) {
-		if (!count_mapping(cache))
+	if (!frame->owners) {
+		if (!count_mapping(mappings))
 			return -EBUSY;
-		slot->owner = *owner;
+		frame->owner = *owner;
 		set_bit(nvdc_slot_number(cache, slot), cache->mapped);
 	} else {
 		if (!*spare)
 			return -ENOMEM;
-		**spare = (struct nvdc_owner){ owner->mapping, owner->index, slot->owner.next };
-		slot->owner.next = *spare;
+		**spare = (struct nvdc_owner){ owner->mapping, owner->index, frame->owner.next };
+		frame->owner.next = *spare;
 		*spare = NULL;
 	}
-	return ++slot->owners;
+	return ++frame->owners;
 }
 
-static int add_owner(struct nvdc_cache *cache, struct nvdc_slot *slot,
+static int add_owner(struct nvdc_mappings *mappings, struct nvdc_slot *slot,
 		     const struct nvdc_owner *owner)
 {
+	struct nvdc_frame *frame = frame_of(mappings, slot);
 	struct nvdc_owner *spare = NULL;
 	int result;
 
 	do {
-		spin_lock(&slot->lock);
-		result = add_owner_locked(cache, slot, owner, &spare);
-		WRITE_ONCE(slot->faults, slot->faults + 1);
-		spin_unlock(&slot->lock);
+		spin_lock(&frame->lock);
+		result = add_owner_locked(mappings, slot, owner, &spare);
+		WRITE_ONCE(frame->faults, frame->faults + 1);
+		spin_unlock(&frame->lock);
 	} while (result == -ENOMEM && (spare = kmalloc(sizeof(*spare), GFP_NOFS)));
 
 	kfree(spare);
 	return result;
 }
 
-struct nvdc_slot *nvdc_cache_lease_to_map(struct nvdc_cache *cache, u64 page,
-					  const struct nvdc_caller *caller, pgoff_t index)
+struct nvdc_slot *nvdc_mappings_lease(struct nvdc_mappings *mappings, u64 page,
+				      const struct nvdc_caller *caller, pgoff_t index)
 {
 	const struct nvdc_owner owner = { .mapping = caller->faulting, .index = index };
+	struct nvdc_cache *cache = mappings->cache;
 	unsigned long deadline = 0;
 
 	for (;;) {
@@ -294,17 +329,16 @@ struct nvdc_slot *nvdc_cache_lease_to_map(struct nvdc_cache *cache, u64 page,
 			return slot;
 		if (!nvdc_slot_is_mapped(cache, slot) &&
 		    atomic_read(&cache->mapped_count) + NVDC_REVOKE_AHEAD >=
-			    nvdc_mapped_limit(cache))
-			nvdc_revoke_next(cache, caller);
+			    nvdc_mapped_limit(mappings))
+			nvdc_revoke_next(mappings, caller);
 
-		result = add_owner(cache, slot, &owner);
-		nvdc_waiters_check_later(cache);
+		result = add_owner(mappings, slot, &owner);
 		if (!result || (result > 0 && result % OWNERS_PER_PRUNE))
 			return slot;
 
 		nvdc_slot_release(slot);
 		if (result > 0)
-			nvdc_slot_revoke(cache, slot, caller);
+			nvdc_revoke(mappings, slot, caller);
 		else if (result == -EBUSY)
 			result = nvdc_cache_wait(caller, &deadline);
 		if (result < 0)
@@ -312,22 +346,30 @@ struct nvdc_slot *nvdc_cache_lease_to_map(struct nvdc_cache *cache, u64 page,
 	}
 }
 
-void nvdc_mapped_init(struct nvdc_cache *cache)
+int nvdc_mappings_init(struct nvdc_mappings *mappings, struct nvdc_cache *cache,
+		       struct nvdc_files *files)
 {
-	INIT_WORK(&cache->revoke_work, revoke_for_bios);
-	nvdc_waiters_init(cache);
+	u32 number;
+
+	mappings->cache = cache;
+	mappings->files = files;
+	INIT_WORK(&mappings->revoke_work, revoke_for_bios);
+	mappings->frames = vzalloc(array_size(cache->slot_count, sizeof(*mappings->frames)));
+	if (!mappings->frames)
+		return -ENOMEM;
+	for (number = 0; number < cache->slot_count; number++) {
+		spin_lock_init(&mappings->frames[number].lock);
+		cond_resched();
+	}
+	return 0;
 }
 
-void nvdc_mapped_stop(struct nvdc_cache *cache)
-{
-	nvdc_waiters_stop(cache);
-	cancel_work_sync(&cache->revoke_work);
-}
-
-void nvdc_mapped_destroy(struct nvdc_cache *cache)
+void nvdc_mappings_destroy(struct nvdc_mappings *mappings)
 {
 	unsigned long number;
 
-	for_each_set_bit(number, cache->mapped, cache->slot_count)
-		free_owners(cache->slots[number].owner.next);
+	cancel_work_sync(&mappings->revoke_work);
+	for_each_set_bit(number, mappings->cache->mapped, mappings->cache->slot_count)
+		free_owners(mappings->frames[number].owner.next);
+	vfree(mappings->frames);
 }

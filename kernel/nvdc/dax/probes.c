@@ -7,11 +7,15 @@
 #include <linux/tracepoint.h>
 
 #include "compat.h"
-#include "nvdc/dax/dax.h"
 #include "nvdc/base/log.h"
+#include "nvdc/dax/dax.h"
 #include "nvdc/dax/probes.h"
 #include "nvdc/dax/shared.h"
-#include "nvdc/dax/tasks.h"
+
+static struct nvdc_tasks *tasks_of(struct nvdc_dax *dax)
+{
+	return &dax->tasks;
+}
 
 static bool is_ours(const struct nvdc_dax *dax, const struct iomap_iter *iter)
 {
@@ -35,9 +39,9 @@ static __always_inline void bound_op(struct nvdc_op *op, const struct iomap_iter
 	op->end_page = nvdc_extent_page(&iter->iomap, iter->pos + iomap_length(iter) - 1) + 1;
 }
 
-static void open_fault(struct nvdc_op *op, struct iomap_iter *iter)
+static void open_fault(struct nvdc_tasks *tasks, struct nvdc_op *op, struct iomap_iter *iter)
 {
-	nvdc_op_close(op);
+	nvdc_op_close(tasks, op);
 	open_op(op, iter);
 	op->index = iter->pos >> PAGE_SHIFT;
 	if (op->writes && nvdc_extent_is_shared(iter))
@@ -46,7 +50,8 @@ static void open_fault(struct nvdc_op *op, struct iomap_iter *iter)
 }
 
 /* An operation that is still open on another iterator has faulted, or is comparing, or is stale. */
-static noinline void open_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+static noinline void open_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
+					struct iomap_iter *iter)
 {
 	struct nvdc_op *op = &task->io;
 	const bool second = op->open && op->iter != iter && op->may_fault;
@@ -60,7 +65,7 @@ static noinline void open_io_in_general(struct nvdc_task *task, struct iomap_ite
 		op = &task->nested_io;
 	}
 	same_iterator = op->iter == iter && op->mapping == iter->inode->i_mapping;
-	nvdc_op_close(op);
+	nvdc_op_close(tasks, op);
 	open_op(op, iter);
 	op->may_fault &= !nested;
 	nvdc_copy_cut(op, same_iterator);
@@ -72,6 +77,7 @@ static noinline void open_io_in_general(struct nvdc_task *task, struct iomap_ite
 /* The file system has mapped an extent, and fs/dax.c is about to work on it. */
 static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 {
+	struct nvdc_tasks *tasks = tasks_of(data);
 	struct iomap_iter *iter = container_of(iomap, struct iomap_iter, iomap);
 	struct nvdc_task *task;
 
@@ -80,22 +86,23 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 	/* Huge faults have no closing event here. They get no page, and fall back. */
 	if (iter->flags & IOMAP_FAULT && iter->len != PAGE_SIZE)
 		return;
-	task = nvdc_task_current() ?: nvdc_task_add_current();
+	task = nvdc_task_find(tasks, current) ?: nvdc_task_add_current(tasks);
 	if (!task)
 		return;
 
 	if (iter->flags & IOMAP_FAULT) {
-		open_fault(&task->fault, iter);
+		open_fault(tasks, &task->fault, iter);
 	} else if (unlikely(task->io.open || task->io.copy_end ||
 			    (iter->flags != IOMAP_DAX && nvdc_extent_is_shared(iter)))) {
-		open_io_in_general(task, iter);
+		open_io_in_general(tasks, task, iter);
 	} else {
 		open_op(&task->io, iter);
 		bound_op(&task->io, iter);
 	}
 }
 
-static noinline void close_io_in_general(struct nvdc_task *task, struct iomap_iter *iter)
+static noinline void close_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
+					 struct iomap_iter *iter)
 {
 	struct nvdc_op *op = task->nested_io.open ? &task->nested_io : &task->io;
 
@@ -105,26 +112,28 @@ static noinline void close_io_in_general(struct nvdc_task *task, struct iomap_it
 	if (op->compares)
 		compat_dax_refuse_compare(iter);
 	nvdc_copy_leave(op);
-	nvdc_op_close(op);
+	nvdc_op_close(tasks, op);
 }
 
 /* The iterator moves on, so it has finished with the extent that it had. */
 static void on_iterate(void *data, struct iomap_iter *iter, const void *ops, unsigned long caller)
 {
+	struct nvdc_tasks *tasks = tasks_of(data);
 	struct nvdc_task *task;
 
 	if (!is_ours(data, iter) || iter->flags & IOMAP_FAULT)
 		return;
-	task = nvdc_task_current();
+	task = nvdc_task_find(tasks, current);
 	if (likely(task && task->io.quick && task->io.iter == iter))
-		nvdc_op_close(&task->io);
+		nvdc_op_close(tasks, &task->io);
 	else if (task)
-		close_io_in_general(task, iter);
+		close_io_in_general(tasks, task, iter);
 }
 
 static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int result)
 {
-	struct nvdc_task *task = nvdc_task_current();
+	struct nvdc_tasks *tasks = tasks_of(data);
+	struct nvdc_task *task = nvdc_task_find(tasks, current);
 
 	if (task)
 		nvdc_pinner_begin_fault(&task->pinner, vmf);
@@ -132,7 +141,8 @@ static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int 
 
 static void on_fault_done(void *data, struct inode *inode, struct vm_fault *vmf, int result)
 {
-	struct nvdc_task *task = nvdc_task_current();
+	struct nvdc_tasks *tasks = tasks_of(data);
+	struct nvdc_task *task = nvdc_task_find(tasks, current);
 
 	if (!task)
 		return;
@@ -142,30 +152,18 @@ static void on_fault_done(void *data, struct inode *inode, struct vm_fault *vmf,
 		task->fault.open = false;
 		WRITE_ONCE(task->fault.syncing, true);
 	} else {
-		nvdc_op_close(&task->fault);
+		nvdc_op_close(tasks, &task->fault);
 	}
 }
 
-/* fsync has collected the stores that were made through a mapping. It holds the entry's tree. */
 static void on_writeback(void *data, struct inode *inode, pgoff_t index, pgoff_t count)
 {
-	struct nvdc_cache *cache = ((struct nvdc_dax *)data)->cache;
-	unsigned long number;
-	void *entry;
-
-	if (!cache->unflushed)
-		return;
-	entry = xa_load(&inode->i_mapping->i_pages, index);
-	if (!xa_is_value(entry))
-		return;
-	number = compat_dax_entry_pfn(entry) - cache->first_pfn;
-	if (number < cache->slot_count && nvdc_slot_is_dirty(cache, &cache->slots[number]))
-		nvdc_slot_did_write(cache, &cache->slots[number]);
+	nvdc_dirty_tags_collected(&((struct nvdc_dax *)data)->dirty_tags, inode->i_mapping, index);
 }
 
 static void on_task_freed(void *data, struct task_struct *task)
 {
-	nvdc_task_forget(task);
+	nvdc_task_forget(tasks_of(data), task);
 }
 
 /* Closing events come first, so that nothing opens while it could not be closed. */

@@ -4,54 +4,40 @@
  * leases that an error path in the kernel left without a closing event.
  */
 #include <linux/dax.h>
-#include <linux/mempool.h>
 #include <linux/slab.h>
 
-#include "nvdc/dax/files.h"
-#include "nvdc/base/stats.h"
 #include "nvdc/dax/tasks.h"
-#include "nvdc/dax/turns.h"
 
 #define RESERVED_RECORDS 256
 #define REAP_DELAY (HZ / 4)
 
-DEFINE_HASHTABLE(nvdc_tasks, NVDC_TASK_HASH_BITS);
-static DEFINE_SPINLOCK(tasks_lock); /* tasks are freed in softirq context */
-static u32 task_count;
-static mempool_t *records;
-static struct nvdc_cache *cache;
-static struct dax_device *unused_dax;
-
-static void reap(struct work_struct *work);
-static DECLARE_DELAYED_WORK(reaper, reap);
-
-struct nvdc_task *nvdc_task_add_current(void)
+struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks)
 {
-	struct nvdc_task *record = mempool_alloc(records, GFP_ATOMIC);
+	struct nvdc_task *record = mempool_alloc(tasks->records, GFP_ATOMIC);
 	unsigned long irq;
 
 	if (!record)
 		return NULL;
 
-	*record = (struct nvdc_task){ .task = current };
-	spin_lock_irqsave(&tasks_lock, irq);
-	hash_add_rcu(nvdc_tasks, &record->hash, (unsigned long)current);
-	nvdc_turns_expect(cache, ++task_count);
-	spin_unlock_irqrestore(&tasks_lock, irq);
+	*record = (struct nvdc_task){ .task = current, .pool = tasks->records };
+	spin_lock_irqsave(&tasks->lock, irq);
+	hash_add_rcu(tasks->table, &record->hash, (unsigned long)current);
+	nvdc_turns_expect(&tasks->turns, ++tasks->count);
+	spin_unlock_irqrestore(&tasks->lock, irq);
 	return record;
 }
 
-void nvdc_lease_end(unsigned long lease)
+void nvdc_lease_end(struct nvdc_tasks *tasks, unsigned long lease)
 {
 	struct nvdc_slot *slot = (struct nvdc_slot *)(lease & ~NVDC_LEASE_FLAGS);
 
 	if (!slot)
 		return;
 	if (lease & NVDC_LEASE_WRITES)
-		nvdc_slot_did_write(cache, slot);
+		nvdc_slot_did_write(tasks->cache, slot);
 	nvdc_slot_release(slot);
 	if (lease & NVDC_LEASE_TURN)
-		nvdc_turn_end(cache);
+		nvdc_turn_end(&tasks->turns);
 }
 
 static void free_record(struct rcu_head *rcu)
@@ -59,29 +45,29 @@ static void free_record(struct rcu_head *rcu)
 	struct nvdc_task *record = container_of(rcu, struct nvdc_task, rcu);
 
 	free_page((unsigned long)record->bounce);
-	mempool_free(record, records);
+	mempool_free(record, record->pool);
 }
 
-static void remove_record(struct nvdc_task *record)
+static void remove_record(struct nvdc_tasks *tasks, struct nvdc_task *record)
 {
 	unsigned long irq;
 
-	nvdc_op_close(&record->io);
-	nvdc_op_close(&record->fault);
-	nvdc_op_close(&record->nested_io);
-	spin_lock_irqsave(&tasks_lock, irq);
+	nvdc_op_close(tasks, &record->io);
+	nvdc_op_close(tasks, &record->fault);
+	nvdc_op_close(tasks, &record->nested_io);
+	spin_lock_irqsave(&tasks->lock, irq);
 	hash_del_rcu(&record->hash);
-	nvdc_turns_expect(cache, --task_count);
-	spin_unlock_irqrestore(&tasks_lock, irq);
+	nvdc_turns_expect(&tasks->turns, --tasks->count);
+	spin_unlock_irqrestore(&tasks->lock, irq);
 	call_rcu(&record->rcu, free_record);
 }
 
-void nvdc_task_forget(const struct task_struct *task)
+void nvdc_task_forget(struct nvdc_tasks *tasks, const struct task_struct *task)
 {
-	struct nvdc_task *record = nvdc_task_find(task);
+	struct nvdc_task *record = nvdc_task_find(tasks, task);
 
 	if (record)
-		remove_record(record);
+		remove_record(tasks, record);
 }
 
 /* A new lease never has the mark, so one that still has it later is the same lease. */
@@ -99,7 +85,7 @@ static bool suspect_leases(struct nvdc_op *op)
 	return any;
 }
 
-static void end_suspect_leases(struct nvdc_op *op)
+static void end_suspect_leases(struct nvdc_tasks *tasks, struct nvdc_op *op)
 {
 	int role;
 
@@ -107,28 +93,29 @@ static void end_suspect_leases(struct nvdc_op *op)
 		unsigned long lease = READ_ONCE(op->leases[role]);
 
 		if (lease & NVDC_LEASE_SUSPECT && cmpxchg(&op->leases[role], lease, 0) == lease) {
-			nvdc_lease_end(lease);
-			nvdc_stat_inc(stale_leases);
+			nvdc_lease_end(tasks, lease);
+			nvdc_stat_inc(tasks->cache->stats, stale_leases);
 		}
 	}
 }
 
 static void reap(struct work_struct *work)
 {
+	struct nvdc_tasks *tasks = container_of(work, struct nvdc_tasks, reaper.work);
 	struct nvdc_task *record;
 	bool any_io = false;
 	int bucket;
 
 	rcu_read_lock();
-	hash_for_each_rcu(nvdc_tasks, bucket, record, hash) {
+	hash_for_each_rcu(tasks->table, bucket, record, hash) {
 		struct nvdc_op *fault = &record->fault;
 
 		any_io |= suspect_leases(&record->io);
 		any_io |= suspect_leases(&record->nested_io);
 		/* A MAP_SYNC fault whose fsync fails just returns. */
 		if (suspect_leases(fault) && READ_ONCE(fault->syncing) &&
-		    !nvdc_file_may_be_faulting(READ_ONCE(fault->mapping)))
-			end_suspect_leases(fault);
+		    !nvdc_file_may_be_faulting(tasks->files, READ_ONCE(fault->mapping)))
+			end_suspect_leases(tasks, fault);
 	}
 	rcu_read_unlock();
 	if (!any_io)
@@ -138,48 +125,52 @@ static void reap(struct work_struct *work)
 	 * Reads and writes use an address only within the dax_read_lock() that they got
 	 * it in. Killing a DAX device, any device, waits for all of those to end.
 	 */
-	kill_dax(unused_dax);
+	kill_dax(tasks->unused_dax);
 
 	rcu_read_lock();
-	hash_for_each_rcu(nvdc_tasks, bucket, record, hash) {
-		end_suspect_leases(&record->io);
-		end_suspect_leases(&record->nested_io);
+	hash_for_each_rcu(tasks->table, bucket, record, hash) {
+		end_suspect_leases(tasks, &record->io);
+		end_suspect_leases(tasks, &record->nested_io);
 	}
 	rcu_read_unlock();
 }
 
-void nvdc_tasks_check_leases(void)
+void nvdc_tasks_check_leases(struct nvdc_tasks *tasks)
 {
-	queue_delayed_work(system_long_wq, &reaper, REAP_DELAY);
+	queue_delayed_work(system_long_wq, &tasks->reaper, REAP_DELAY);
 }
 
-int nvdc_tasks_init(struct nvdc_cache *leased_cache)
+int nvdc_tasks_init(struct nvdc_tasks *tasks, struct nvdc_mappings *mappings)
 {
 	BUILD_BUG_ON(__alignof__(struct nvdc_slot) <= NVDC_LEASE_FLAGS);
 
-	cache = leased_cache;
-	records = mempool_create_kmalloc_pool(RESERVED_RECORDS, sizeof(struct nvdc_task));
-	if (!records)
+	tasks->cache = mappings->cache;
+	tasks->files = mappings->files;
+	nvdc_turns_init(&tasks->turns, mappings);
+	INIT_DELAYED_WORK(&tasks->reaper, reap);
+	spin_lock_init(&tasks->lock);
+	tasks->records = mempool_create_kmalloc_pool(RESERVED_RECORDS, sizeof(struct nvdc_task));
+	if (!tasks->records)
 		return -ENOMEM;
 
-	unused_dax = alloc_dax(NULL, NULL);
-	if (IS_ERR(unused_dax))
-		mempool_destroy(records);
-	return PTR_ERR_OR_ZERO(unused_dax);
+	tasks->unused_dax = alloc_dax(NULL, NULL);
+	if (IS_ERR(tasks->unused_dax))
+		mempool_destroy(tasks->records);
+	return PTR_ERR_OR_ZERO(tasks->unused_dax);
 }
 
-void nvdc_tasks_exit(void)
+void nvdc_tasks_exit(struct nvdc_tasks *tasks)
 {
 	struct nvdc_task *record;
 	struct hlist_node *next;
 	int bucket;
 
-	cancel_delayed_work_sync(&reaper);
-	kill_dax(unused_dax);
-	put_dax(unused_dax);
+	cancel_delayed_work_sync(&tasks->reaper);
+	kill_dax(tasks->unused_dax);
+	put_dax(tasks->unused_dax);
 
-	hash_for_each_safe(nvdc_tasks, bucket, next, record, hash)
-		remove_record(record);
+	hash_for_each_safe(tasks->table, bucket, next, record, hash)
+		remove_record(tasks, record);
 	rcu_barrier();
-	mempool_destroy(records);
+	mempool_destroy(tasks->records);
 }

@@ -9,9 +9,10 @@
 #define NVDC_TASKS_H
 
 #include <linux/hashtable.h>
+#include <linux/mempool.h>
 
-#include "nvdc/cache/cache.h"
 #include "nvdc/dax/direct_io.h"
+#include "nvdc/dax/turns.h"
 
 #define NVDC_TASK_HASH_BITS 10
 
@@ -61,46 +62,57 @@ struct nvdc_task {
 	struct nvdc_op fault;
 	struct nvdc_op nested_io;
 	struct nvdc_pinner pinner;
+	mempool_t *pool;
 	void *bounce; /* a page, once it has needed one */
 	struct rcu_head rcu;
 };
 
-int nvdc_tasks_init(struct nvdc_cache *cache);
-void nvdc_tasks_exit(void);
+struct nvdc_tasks {
+	struct nvdc_cache *cache;
+	struct nvdc_files *files;
+	struct nvdc_turns turns;
+	mempool_t *records;
+	struct delayed_work reaper;
+	struct dax_device *unused_dax;
+	spinlock_t lock; /* for changes to the rest; tasks are freed in softirq context */
+	u32 count;
+	DECLARE_HASHTABLE(table, NVDC_TASK_HASH_BITS);
+};
+
+int nvdc_tasks_init(struct nvdc_tasks *tasks, struct nvdc_mappings *mappings);
+void nvdc_tasks_exit(struct nvdc_tasks *tasks);
 
 /* These do not sleep. A record lasts as long as its task; NULL means there is none. */
-struct nvdc_task *nvdc_task_add_current(void);
-void nvdc_task_forget(const struct task_struct *task);
+struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks);
+void nvdc_task_forget(struct nvdc_tasks *tasks, const struct task_struct *task);
 
-extern DECLARE_HASHTABLE(nvdc_tasks, NVDC_TASK_HASH_BITS);
-
-static __always_inline struct nvdc_task *nvdc_task_find(const struct task_struct *task)
+static __always_inline struct nvdc_task *nvdc_task_find(struct nvdc_tasks *tasks,
+							const struct task_struct *task)
 {
 	struct nvdc_task *record;
 
 	/* Where RCU is preemptible, rcu_read_lock() would be two calls. */
 	rcu_read_lock_sched();
-	hash_for_each_possible_rcu(nvdc_tasks, record, hash, (unsigned long)task)
+	hash_for_each_possible_rcu(tasks->table, record, hash, (unsigned long)task)
 		if (likely(record->task == task))
 			break;
 	rcu_read_unlock_sched();
 	return record;
 }
 
-#define nvdc_task_current() nvdc_task_find(current)
-
 static inline struct nvdc_slot *nvdc_op_slot(const struct nvdc_op *op, enum nvdc_lease_role role)
 {
 	return (struct nvdc_slot *)(READ_ONCE(op->leases[role]) & ~NVDC_LEASE_FLAGS);
 }
 
-void nvdc_lease_end(unsigned long lease);
+void nvdc_lease_end(struct nvdc_tasks *tasks, unsigned long lease);
 
-static __always_inline void nvdc_op_drop(struct nvdc_op *op, enum nvdc_lease_role role)
+static __always_inline void nvdc_op_drop(struct nvdc_tasks *tasks, struct nvdc_op *op,
+					 enum nvdc_lease_role role)
 {
 	/* The exchange keeps the reaper from ending the same lease. */
 	if (READ_ONCE(op->leases[role]))
-		nvdc_lease_end(xchg(&op->leases[role], 0));
+		nvdc_lease_end(tasks, xchg(&op->leases[role], 0));
 }
 
 /* Gives the operation the caller's lease on @slot. It has none in that role. */
@@ -111,15 +123,15 @@ static inline void nvdc_op_hold(struct nvdc_op *op, enum nvdc_lease_role role,
 	smp_store_release(&op->leases[role], (unsigned long)slot | flags);
 }
 
-static __always_inline void nvdc_op_close(struct nvdc_op *op)
+static __always_inline void nvdc_op_close(struct nvdc_tasks *tasks, struct nvdc_op *op)
 {
-	nvdc_op_drop(op, NVDC_LEASE_TARGET);
-	nvdc_op_drop(op, NVDC_LEASE_SOURCE);
+	nvdc_op_drop(tasks, op, NVDC_LEASE_TARGET);
+	nvdc_op_drop(tasks, op, NVDC_LEASE_SOURCE);
 	op->open = op->quick = op->compares = op->bounced = false;
 	WRITE_ONCE(op->syncing, false);
 }
 
 /* Looks soon for leases whose operation ended without notice. */
-void nvdc_tasks_check_leases(void);
+void nvdc_tasks_check_leases(struct nvdc_tasks *tasks);
 
 #endif /* NVDC_TASKS_H */

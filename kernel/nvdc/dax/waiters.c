@@ -9,7 +9,6 @@
 #include <linux/wait_bit.h>
 
 #include "compat.h"
-#include "nvdc/dax/mappings.h"
 #include "nvdc/dax/waiters.h"
 
 #define LEAST_PAUSE_MS 50
@@ -38,33 +37,36 @@ static bool has_waiter(struct page *frame)
 static void free_waiters(struct work_struct *work)
 {
 	static const struct nvdc_caller worker = { .dax = true };
-	struct nvdc_cache *cache = container_of(work, struct nvdc_cache, waiters_work.work);
+	struct nvdc_waiters *waiters = container_of(work, struct nvdc_waiters, work.work);
+	struct nvdc_cache *cache = waiters->mappings->cache;
 	unsigned long number;
 
 	for_each_set_bit(number, cache->mapped, cache->slot_count) {
 		struct nvdc_slot *slot = &cache->slots[number];
 
 		if (has_waiter(nvdc_slot_frame(cache, slot)) &&
-		    !nvdc_slot_revoke(cache, slot, &worker))
-			nvdc_waiters_check_later(cache);
+		    !nvdc_revoke(waiters->mappings, slot, &worker))
+			nvdc_waiters_check_later(waiters);
 		cond_resched();
 	}
 }
 
-void nvdc_waiters_check_later(struct nvdc_cache *cache)
+void nvdc_waiters_check_later(struct nvdc_waiters *waiters)
 {
-	if (COMPAT_DAX_MAPPINGS_ARE_REFERENCES && !delayed_work_pending(&cache->waiters_work))
+	if (COMPAT_DAX_MAPPINGS_ARE_REFERENCES && !delayed_work_pending(&waiters->work))
 		queue_delayed_work(
-			system_dfl_wq, &cache->waiters_work,
-			msecs_to_jiffies(LEAST_PAUSE_MS + cache->slot_count / SLOTS_PER_PAUSE_MS));
+			system_dfl_wq, &waiters->work,
+			msecs_to_jiffies(LEAST_PAUSE_MS + waiters->mappings->cache->slot_count /
+								  SLOTS_PER_PAUSE_MS));
 }
 
-void nvdc_waiters_init(struct nvdc_cache *cache)
+void nvdc_waiters_init(struct nvdc_waiters *waiters, struct nvdc_mappings *mappings)
 {
-	INIT_DELAYED_WORK(&cache->waiters_work, free_waiters);
+	waiters->mappings = mappings;
+	INIT_DELAYED_WORK(&waiters->work, free_waiters);
 }
 
-void nvdc_waiters_stop(struct nvdc_cache *cache)
+void nvdc_waiters_stop(struct nvdc_waiters *waiters)
 {
-	cancel_delayed_work_sync(&cache->waiters_work);
+	cancel_delayed_work_sync(&waiters->work);
 }

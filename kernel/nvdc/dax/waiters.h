@@ -5,12 +5,17 @@
 #ifndef NVDC_WAITERS_H
 #define NVDC_WAITERS_H
 
-#include "nvdc/cache/cache.h"
+#include "nvdc/dax/mappings.h"
 
-void nvdc_waiters_init(struct nvdc_cache *cache);
-void nvdc_waiters_stop(struct nvdc_cache *cache);
+struct nvdc_waiters {
+	struct nvdc_mappings *mappings;
+	struct delayed_work work;
+};
+
+void nvdc_waiters_init(struct nvdc_waiters *waiters, struct nvdc_mappings *mappings);
+void nvdc_waiters_stop(struct nvdc_waiters *waiters);
 
 /* Call when a fault is about to map a slot. */
-void nvdc_waiters_check_later(struct nvdc_cache *cache);
+void nvdc_waiters_check_later(struct nvdc_waiters *waiters);
 
 #endif /* NVDC_WAITERS_H */

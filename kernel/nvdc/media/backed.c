@@ -9,8 +9,8 @@
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
 
+#include "nvdc/media/backed.h"
 #include "nvdc/media/write_buffer.h"
-#include "nvdc/media/media.h"
 
 /* Writes retry a failed store no more often than this, since each try rewrites the buffer. */
 #define RETRY_DELAY (HZ / 4)

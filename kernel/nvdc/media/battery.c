@@ -10,7 +10,9 @@
 #include <linux/random.h>
 #include <linux/workqueue.h>
 
+#include "nvdc/media/backed.h"
 #include "nvdc/media/battery.h"
+#include "nvdc/media/ram.h"
 #include "nvdc/media/write_buffer.h"
 
 #define refuse(error, battery, ...) \

@@ -7,10 +7,7 @@
 
 #include <linux/types.h>
 
-struct nvdc_image;
-struct nvdc_layout;
 struct nvdc_media;
-struct nvdc_region;
 
 /* All may sleep. The caller serializes them. A page that was never written reads as zeros. */
 struct nvdc_media_ops {
@@ -33,10 +30,5 @@ struct nvdc_media {
 	/* Enters no file system or block device, so any task may call it. */
 	bool in_memory;
 };
-
-struct nvdc_media *nvdc_media_ram_open(u64 pages);
-struct nvdc_media *nvdc_media_backed_open(struct nvdc_image *image,
-					  const struct nvdc_region *region,
-					  const struct nvdc_layout *layout);
 
 #endif /* NVDC_MEDIA_H */

@@ -11,14 +11,12 @@
 
 #include "nvdc/base/config.h"
 
-struct nvdc_cache;
-
 struct nvdc_power {
 	bool off;
 	bool panics; /* a cut takes the whole machine down */
 	atomic64_t commands_left; /* until the cut, or 0 */
-	struct nvdc_cache *cache; /* NULL until there is one */
-	struct work_struct blackout;
+	/* Stops all stores to the slots, and completes @unmapped. NULL until there can be any. */
+	struct work_struct *blackout;
 	struct completion unmapped;
 };
 

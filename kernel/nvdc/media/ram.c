@@ -9,7 +9,7 @@
 #include <linux/xarray.h>
 
 #include "nvdc/base/log.h"
-#include "nvdc/media/media.h"
+#include "nvdc/media/ram.h"
 
 /* When RAM runs out, a write fails; it does not call in the OOM killer. */
 #define MEDIA_GFP (GFP_NOIO | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)

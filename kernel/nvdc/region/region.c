@@ -10,8 +10,8 @@
 
 #include <asm/e820/api.h>
 
-#include "nvdc/region/memory_map.h"
 #include "nvdc/base/log.h"
+#include "nvdc/region/memory_map.h"
 #include "nvdc/region/region.h"
 
 #define refuse_range(error, start, end, text, ...)                              \

@@ -2,18 +2,18 @@
 /*
  * The sysfs files that make the device fail: power cuts, the battery, and media errors.
  */
-#include <linux/sysfs.h>
-
 #include "model/base/parse.h"
-#include "nvdc/sysfs/sysfs.h"
+#include "nvdc/sysfs/attributes.h"
 
-NVDC_ATTR_SHOWS(unsafe_shutdowns, "%llu", nvdc_battery_unsafe_shutdowns(&nvdc_device.battery));
+NVDC_ATTR_SHOWS(unsafe_shutdowns, "%llu", nvdc_battery_unsafe_shutdowns(sysfs->battery));
 
 static ssize_t power_cut_show(struct kobject *kobj, struct kobj_attribute *attr, char *text)
 {
-	s64 left = atomic64_read(&nvdc_device.power.commands_left);
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
 
-	if (nvdc_power_is_off(&nvdc_device.power))
+	s64 left = atomic64_read(&sysfs->power->commands_left);
+
+	if (nvdc_power_is_off(sysfs->power))
 		return sysfs_emit(text, "done\n");
 	return left ? sysfs_emit(text, "%lld\n", left) : sysfs_emit(text, "never\n");
 }
@@ -21,11 +21,12 @@ static ssize_t power_cut_show(struct kobject *kobj, struct kobj_attribute *attr,
 static ssize_t power_cut_store(struct kobject *kobj, struct kobj_attribute *attr, const char *text,
 			       size_t size)
 {
-	struct nvdc_power *power = &nvdc_device.power;
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+	struct nvdc_power *power = sysfs->power;
 	bool now = nvdc_name_matches(text, "now");
 	u64 commands = 0;
-	int err = now ? nvdc_config_check_cut(&nvdc_device.config) :
-			nvdc_config_parse_cut(&nvdc_device.config, text, &commands);
+	int err = now ? nvdc_config_check_cut(sysfs->config) :
+			nvdc_config_parse_cut(sysfs->config, text, &commands);
 
 	if (err)
 		return err;
@@ -44,74 +45,89 @@ static ssize_t power_cut_store(struct kobject *kobj, struct kobj_attribute *attr
 
 static ssize_t power_cut_mode_show(struct kobject *kobj, struct kobj_attribute *attr, char *text)
 {
-	return sysfs_emit(text, "%s\n", READ_ONCE(nvdc_device.power.panics) ? "panic" : "device");
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return sysfs_emit(text, "%s\n", READ_ONCE(sysfs->power->panics) ? "panic" : "device");
 }
 
 static ssize_t power_cut_mode_store(struct kobject *kobj, struct kobj_attribute *attr,
 				    const char *text, size_t size)
 {
-	return nvdc_config_parse_cut_mode(text, &nvdc_device.power.panics) ?: size;
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return nvdc_config_parse_cut_mode(text, &sysfs->power->panics) ?: size;
 }
 
 static ssize_t battery_percent_show(struct kobject *kobj, struct kobj_attribute *attr, char *text)
 {
-	return sysfs_emit(text, "%llu\n", READ_ONCE(nvdc_device.config.charge.percent));
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return sysfs_emit(text, "%llu\n", READ_ONCE(sysfs->config->charge.percent));
 }
 
 static ssize_t battery_percent_store(struct kobject *kobj, struct kobj_attribute *attr,
 				     const char *text, size_t size)
 {
-	return nvdc_config_parse_number(attr->attr.name, text, 100, &nvdc_device.config.charge.percent) ?:
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return nvdc_config_parse_number(attr->attr.name, text, 100, &sysfs->config->charge.percent) ?:
 		       size;
 }
 
 static ssize_t battery_seed_show(struct kobject *kobj, struct kobj_attribute *attr, char *text)
 {
-	return sysfs_emit(text, "%llu\n", READ_ONCE(nvdc_device.config.charge.seed));
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return sysfs_emit(text, "%llu\n", READ_ONCE(sysfs->config->charge.seed));
 }
 
 static ssize_t battery_seed_store(struct kobject *kobj, struct kobj_attribute *attr,
 				  const char *text, size_t size)
 {
-	return nvdc_config_parse_number(attr->attr.name, text, U64_MAX, &nvdc_device.config.charge.seed) ?:
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+
+	return nvdc_config_parse_number(attr->attr.name, text, U64_MAX, &sysfs->config->charge.seed) ?:
 		       size;
 }
 
 static struct kobj_attribute fail_reads_attr;
 
-static struct nvdc_ranges *failing_pages(const struct kobj_attribute *attr)
+static struct nvdc_ranges *failing_pages(struct nvdc_sysfs *sysfs,
+					 const struct kobj_attribute *attr)
 {
-	return attr == &fail_reads_attr ? &nvdc_device.controller.fail_reads :
-					  &nvdc_device.controller.fail_writes;
+	return attr == &fail_reads_attr ? &sysfs->controller->fail_reads :
+					  &sysfs->controller->fail_writes;
 }
 
 static ssize_t failing_show(struct kobject *kobj, struct kobj_attribute *attr, char *text)
 {
-	const struct nvdc_ranges *list = failing_pages(attr);
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
+	const struct nvdc_ranges *list = failing_pages(sysfs, attr);
 	unsigned int i;
 	int length = 0;
 
-	if (mutex_lock_killable(&nvdc_device.controller.media_lock))
+	if (mutex_lock_killable(&sysfs->controller->media_lock))
 		return -EINTR;
 	for (i = 0; i < list->count; i++)
 		length += sysfs_emit_at(text, length, "%s%llu-%llu", i ? "," : "",
 					list->ranges[i].first, list->ranges[i].last);
-	mutex_unlock(&nvdc_device.controller.media_lock);
+	mutex_unlock(&sysfs->controller->media_lock);
 	return length + sysfs_emit_at(text, length, "%s\n", length ? "" : "none");
 }
 
 static ssize_t failing_store(struct kobject *kobj, struct kobj_attribute *attr, const char *text,
 			     size_t size)
 {
+	struct nvdc_sysfs *sysfs = nvdc_sysfs_of(kobj);
 	struct nvdc_complaint why;
 	struct nvdc_ranges list;
 
-	if (nvdc_ranges_parse(&list, text, nvdc_device.media->pages, &why))
+	if (nvdc_ranges_parse(&list, text, sysfs->controller->media->pages, &why))
 		return nvdc_refuse(-EINVAL, "%s: %s", attr->attr.name, why.text);
-	if (mutex_lock_killable(&nvdc_device.controller.media_lock))
+	if (mutex_lock_killable(&sysfs->controller->media_lock))
 		return -EINTR;
-	*failing_pages(attr) = list;
-	mutex_unlock(&nvdc_device.controller.media_lock);
+	*failing_pages(sysfs, attr) = list;
+	mutex_unlock(&sysfs->controller->media_lock);
 	return size;
 }
 

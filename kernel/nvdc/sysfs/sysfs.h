@@ -1,23 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * /sys/block/nvdc0/nvdc
+ * /sys/block/nvdcN/nvdc
  */
 #ifndef NVDC_SYSFS_H
 #define NVDC_SYSFS_H
 
-#include "nvdc/device.h"
+#include <linux/blkdev.h>
 
-/* Defines name_attr, a read-only file that shows one value. */
-#define NVDC_ATTR_SHOWS(name, format, value)                                                      \
-	static ssize_t name##_show(struct kobject *kobj, struct kobj_attribute *attr, char *text) \
-	{                                                                                         \
-		return sysfs_emit(text, format "\n", value);                                      \
-	}                                                                                         \
-	static struct kobj_attribute name##_attr = __ATTR_RO(name)
+#include "nvdc/cache/cache.h"
+#include "nvdc/media/battery.h"
 
-extern const struct attribute_group nvdc_faults_group, nvdc_stats_group, nvdc_histograms_group;
+/* The parts that the files show and change. */
+struct nvdc_sysfs {
+	struct nvdc_config *config;
+	struct nvdc_battery *battery;
+	struct nvdc_power *power;
+	struct nvdc_controller *controller;
+	struct nvdc_cache *cache;
+	struct kobject *directory;
+	struct mutex timing_lock; /* for changes to the timing and the profile */
+};
 
-int nvdc_sysfs_add(void);
-void nvdc_sysfs_remove(void);
+/* The caller has filled in the parts. */
+int nvdc_sysfs_add(struct nvdc_sysfs *sysfs, struct gendisk *disk);
+void nvdc_sysfs_remove(struct nvdc_sysfs *sysfs);
 
 #endif /* NVDC_SYSFS_H */
