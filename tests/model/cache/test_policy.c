@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The cache policies: the contract that all keep, and the order of each. */
 #include "model/cache/policy.h"
-#include "suite.h"
+#include "../suite.h"
 
 #define SLOTS 37
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The command and status words. */
 #include "model/base/command.h"
-#include "suite.h"
+#include "../suite.h"
 
 START_TEST(fields_are_where_the_header_says)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The region's layout and its slot map, both of which outlive the module. */
 #include "model/cache/layout.h"
-#include "suite.h"
+#include "../suite.h"
 
 START_TEST(stored_layout_stays_as_it_is)
 {

@@ -2,7 +2,7 @@
 /* The pages that are made to fail, and those that a failing battery saves. */
 #include "model/cache/charge.h"
 #include "model/base/ranges.h"
-#include "suite.h"
+#include "../suite.h"
 
 #define PAGES 64
 

@@ -4,7 +4,7 @@
  * persist ordering; tests/lib/nearpm/test_persist_order.c has the second and the fourth.
  */
 #include "model/nearpm/dispatch.h"
-#include "suite.h"
+#include "../suite.h"
 
 #define SLOTS 64
 #define PAGE NEARPM_PAGE

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The profiles, and the rules for timing settings. */
-#include "media.h"
+#include "../media.h"
 #include "model/controller/pace.h"
 
 #define assert_complaint(part) ck_assert_msg(strstr(why.text, part), "it said: %s", why.text)

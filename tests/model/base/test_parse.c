@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Numbers, sizes and names, as users type them. */
 #include "model/base/parse.h"
-#include "suite.h"
+#include "../suite.h"
 
 static const struct {
 	const char *text;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The models of flash and PRAM, and the histogram that shows wear. */
-#include "media.h"
+#include "../media.h"
 #include "model/media/ftl.h"
 
 #define PAGES 65536

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Commands on the grid of refresh windows. */
-#include "media.h"
+#include "../media.h"
 #include "model/controller/schedule.h"
 
 #define TREFI 7800
