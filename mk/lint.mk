@@ -5,7 +5,8 @@ SOURCE_DIRS := $(wildcard .ci debian examples include kernel lib packaging tests
 C_FILES = $(sort $(shell find $(SOURCE_DIRS) -name '*.[ch]'))
 SHELL_FILES = $(sort $(shell find $(SOURCE_DIRS) -name '*.sh' -o -name '*.bash'; \
 	grep -rlE '^#!(/bin/(ba)?|/usr/bin/env ba|/busybox )sh$$' $(SOURCE_DIRS)))
-LINTS := lint-format lint-shell lint-cppcheck lint-headers lint-user lint-module lint-man lint-abi
+LINTS := lint-format lint-shell lint-cppcheck lint-headers lint-user lint-module lint-man lint-abi \
+	lint-layers
 
 # Without --library=posix, which takes a failed or anonymous mmap() for a mistake.
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --inline-suppr --std=c11 \
@@ -49,6 +50,9 @@ lint-headers:
 			$$compiler -Wall -Wextra -Werror -Iinclude -fsyntax-only $$header || exit; \
 		done; \
 	done
+
+lint-layers: lint-user lint-module
+	$(Q)tools/lint/layers $(BUILD)/lint/obj $(BUILD)/lint/[0-9]*/
 
 lint-man:
 	$(Q)mandoc -T lint -W warning man/*
