@@ -71,8 +71,12 @@ assert_le() {
 harness_in_order() {
 	local number='^-?[0-9]+(\.[0-9]+)?$'
 
-	[[ $1 =~ $number && $2 =~ $number ]] &&
+	[[ $1 =~ $number && $2 =~ $number ]] || return
+	if [[ $1$2 != *.* ]] && ((${#1} < 19 && ${#2} < 19)); then
+		test "$1" -le "$2"
+	else
 		awk -v low="$1" -v high="$2" 'BEGIN { exit !(low + 0 <= high + 0) }'
+	fi
 }
 
 # The tests that TESTS selects and that no earlier boot ran, in the order of the file.

@@ -32,7 +32,7 @@ make_fs() {
 }
 
 mount_fs() {
-	mkdir -p "$MNT"
+	[[ -d $MNT ]] || mkdir "$MNT"
 	mount -o dax=always "$DEV" "$MNT"
 	[[ $(grep " $MNT " /proc/mounts) == *dax=always* ]] || fail "$DEV was mounted without DAX"
 }

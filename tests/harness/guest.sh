@@ -11,21 +11,25 @@ KERNEL_WARNING+='|XFS .*([Cc]orruption|Internal error|CRC error)|EXT4-fs error'
 # Tests may clear the log, which does not affect a reader of /dev/kmsg.
 exec {kernel_log}</dev/kmsg
 
-# Prints the messages that are new since the last call.
+# Prints the records that are new since the last call. Processes are slow here, so this
+# file starts few.
 read_kernel_log() {
-	dd iflag=nonblock bs=8k status=none <&"$kernel_log" 2>"$harness_state/kmsg-error" |
-		sed -n 's/^[0-9][^;]*;//p'
-	if grep -q 'Broken pipe' "$harness_state/kmsg-error"; then
-		echo "WARNING: the kernel's log overflowed"
+	dd iflag=nonblock bs=8k status=none <&"$kernel_log" 2>"$harness_state/kmsg-error"
+	if [[ $(<"$harness_state/kmsg-error") == *'Broken pipe'* ]]; then
+		echo "0;WARNING: the kernel's log overflowed"
 		read_kernel_log
 	fi
 }
 
 machine_prepare() {
-	[[ ! -b /dev/vda ]] || blkdiscard -f /dev/vda 2>/dev/null
+	# The counters show whether anything has used the disk.
+	if [[ -b /dev/vda && $(</sys/block/vda/stat) != "${clean_disk-}" ]]; then
+		blkdiscard -f /dev/vda 2>/dev/null
+		clean_disk=$(</sys/block/vda/stat)
+	fi
 	# Otherwise only the first test to hit a WARN_ONCE would fail.
 	echo 1 >/sys/kernel/debug/clear_warn_once
-	read_kernel_log >/dev/null
+	! read -rt 0 -u "$kernel_log" || read_kernel_log >/dev/null
 	dmesg -C
 }
 
@@ -34,20 +38,26 @@ machine_show_hang() {
 }
 
 release_devices() {
-	local folder
+	local mounts index folder type
 
-	findmnt -ln -o TARGET | grep '^/mnt/' | tac | while read -r folder; do
-		[[ $(findmnt -n -o FSTYPE "$folder") == 9p ]] || umount "$folder" || exit
-	done || return
-	[[ ! -e /dev/mapper/control ]] || dmsetup remove_all
-	[[ ! -d /sys/module/loop ]] || losetup -D
+	mapfile -t mounts </proc/mounts
+	for ((index = ${#mounts[@]} - 1; index >= 0; index--)); do
+		[[ ${mounts[index]} == *' /mnt/'* ]] || continue
+		read -r _ folder type _ <<<"${mounts[index]}"
+		printf -v folder %b "${folder//\\/\\0}"
+		[[ $folder != /mnt/* || $type == 9p ]] || umount "$folder" || return
+	done
+	! compgen -G '/sys/block/dm-*' >/dev/null || dmsetup remove_all
+	! compgen -G '/sys/block/loop*/loop' >/dev/null || losetup -D
 	[[ ! -d /sys/module/nvdc ]] || rmmod nvdc
 }
 
 check_kernel_log() {
 	local warnings
 
-	read_kernel_log >"$harness_state/kernel"
+	read_kernel_log >"$harness_state/records"
+	[[ -s $harness_state/failures || $(<"$harness_state/records") =~ $KERNEL_WARNING ]] || return 0
+	sed -n 's/^[0-9][^;]*;//p' "$harness_state/records" >"$harness_state/kernel"
 	: >>"$harness_state/allowed"
 	warnings=$(grep -aE "$KERNEL_WARNING" "$harness_state/kernel") || return 0
 	warnings=$(grep -avEf "$harness_state/allowed" <<<"$warnings")
