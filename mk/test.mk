@@ -64,5 +64,5 @@ vm-kernels:
 	$(Q)for kernel in $(KERNELS); do \
 		test -d "$$kernel" || kernel=$$(tools/vm/fetch-kernel "$$kernel") || exit; \
 		test ! -d "$$kernel/headers" || kernel=$$kernel/headers; \
-		$(MAKE) -s stall-module KDIR="$$kernel" || exit; \
+		$(MAKE) -s module stall-module KDIR="$$kernel" || exit; \
 	done

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Policies, prefetch, cleaning and media models in the live device, and what shows their work.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

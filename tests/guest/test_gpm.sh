@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # libgpm on a DAX mount of /dev/nvdc0.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: MIT
 # Loading and unloading many times must leave nothing in the kernel.
 # Poisoning also keeps slab caches apart and their counts exact.
-# vm: --append slub_debug=P --append rcupdate.rcu_expedited=1
+# vm: --cpus 1 --append slub_debug=P
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

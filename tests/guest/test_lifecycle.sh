@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Loading and unloading: what stays on the media, and when the module may go.
+# vm: --cpus 1
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
 

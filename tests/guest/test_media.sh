@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: MIT
 # Which backing stores are taken, and what a load makes of the region that a crash left.
 # The tests copy the region through /dev/mem while the driver has it.
-# vm: --append iomem=relaxed --reserve 4M
+# vm: --cpus 1 --append iomem=relaxed --reserve 4M
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

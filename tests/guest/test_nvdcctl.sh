@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # nvdcctl on the live device. No refusal may cost a byte.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Power cuts in a running system, and nvdc-crash-test.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh disable=SC2016 # the test's shell expands its commands
 . "$(dirname "$0")/lib.sh"

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Memory: the driver's own use of it, and a machine that has little.
-# vm: --memory 512M --reserve 16M
+# vm: --cpus 1 --memory 512M --reserve 16M
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Other people's programs, unmodified, on DAX mounts with more data than the 2 MiB cache.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

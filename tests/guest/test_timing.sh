@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: MIT
 # Refresh windows, and the controller's thread. The host's speed decides nothing here: the
 # tests check the model's own times, and that the clock never shows less.
+# vm: --cpus 1
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -76,7 +76,7 @@ test_guest_tests_refuse_the_host() {
 test_guest_warnings_panics_and_hangs_count() {
 	time_limit 300
 	fixture guest/test_kernel <<-'END'
-		# vm: --no-module
+		# vm: --no-module --cpus 1
 		test_warns() { echo 'WARNING: made up' >/dev/kmsg; dmesg -C; }
 		test_allowed() { allow_warning 'made up'; echo 'WARNING: made up' >/dev/kmsg; }
 		test_litters() { mkdir /mnt/a; mount -t tmpfs a /mnt/a; echo a >/dev/vda; sleep 99 >/mnt/a/a & }
