@@ -31,6 +31,11 @@ test_bad_options_are_named() {
 	refused "--memory takes a multiple of 2M" --memory 2048
 	refused "--reserve takes a multiple of 2M" --reserve 5m
 	refused "--icount runs one CPU" --icount --cpus 2
+	refused "--nodes takes a whole number" --nodes 9
+	refused "multiple of 2 for --cpus" --nodes 2 --cpus 3
+	refused "needs --memory 1024M" --nodes 4 --memory 512M
+	refused "leave out --nodes" --nodes 2 --icount
+	refused "leave out --nodes" --nodes 2 --ram-file ram
 	refused "--param takes NAME=VALUE" --param profile
 	refused "--param takes NAME=VALUE" --param 'backing=a" format="1'
 	refused "--param has no effect" --no-load --param profile=poc
@@ -69,8 +74,10 @@ test_arguments_streams_and_status_pass_through() {
 	assert_eq "$(<err)" "$(printf '<%s>' "${words[@]}")" arguments
 	cmp input out
 
-	vm --no-module -- cat </dev/null
-	assert_eq "$status:$(<out)" 0: "status and output with empty input"
+	# This boot also shows the nodes and configfs.
+	vm --no-module --nodes 2 -- sh -c 'cat - /sys/devices/system/node/node*/cpulist
+		stat -f -c %T /sys/kernel/config' </dev/null
+	assert_eq "$status:$(<out)" $'0:0\n1\nconfigfs' "status and output with empty input"
 }
 
 test_only_shares_and_disks_are_writable() {

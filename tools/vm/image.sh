@@ -54,6 +54,15 @@ shell_line() {
 	echo
 }
 
+# Where the cache comes from, unless --param says so.
+cache_params() {
+	if $reserves; then
+		printf 'memmap_start=%#x memmap_size=%#x' $MEMMAP_START $((reserve_mib << 20))
+	elif [[ ! " ${params[*]}" =~ \ (cache|memmap)[_-]size= ]]; then
+		echo cache_size=256M
+	fi
+}
+
 # The steps of this run, as calls to the functions of guest/init.
 write_job() {
 	local folder index
@@ -75,7 +84,8 @@ write_job() {
 
 	echo 'job_run() {'
 	((${#disks[@]} == 0)) || shell_line load_driver virtio_blk
-	[[ $module != load ]] || shell_line load_nvdc "${params[@]}"
+	# shellcheck disable=SC2046 # a list of words
+	[[ $module != load ]] || shell_line load_nvdc $(cache_params) "${params[@]}"
 	shell_line cd "$(pwd -P)"
 	if $tty; then
 		shell_line run_on_terminal "$(stty size)" "${command[@]}"
@@ -95,11 +105,13 @@ build_initramfs() {
 	write_job >"$tree/job"
 
 	modprobe -C /dev/null -d "$kernel_root" -S "$kernel_release" --show-depends \
-		-a "${BOOT_MODULES[@]}" nd_e820 nd_pmem | awk '!seen[$0]++' >"$work/modules" ||
+		-a "${BOOT_MODULES[@]}" nd_e820 nd_pmem >"$work/modules" ||
 		die "Linux $kernel_release lacks a driver that the VM needs; see docs/vm.md"
+	modprobe -C /dev/null -d "$kernel_root" -S "$kernel_release" --show-depends -q \
+		configfs >>"$work/modules" || true
 	while read -r verb file; do
 		[[ $verb != insmod ]] || ln -s "$file" "$tree/modules/$((index++))-${file##*/}"
-	done <"$work/modules"
+	done < <(awk '!seen[$0]++' "$work/modules")
 
 	(cd "$tree" && find . | cpio --quiet -o -L -H newc -R 0:0) >"$work/initramfs.cpio"
 }

@@ -15,9 +15,10 @@ The guest sees this machine's files read-only, and has its own /tmp and /mnt.
   --no-load            build nvdc.ko, but leave loading it to the command
   --no-module          neither build nor load it
   --cpus N             virtual CPUs (default 2)
+  --nodes N            NUMA nodes, which share the CPUs and the RAM evenly (default 1)
   --memory SIZE        RAM beside the reserved ranges (default 2G)
   --reserve SIZE       the range reserved for nvdc (default 256M)
-  --no-reserve         boot with no memmap=, as a new machine would
+  --no-reserve         boot with no memmap=, as a new machine would; nvdc borrows its cache
   --no-kvm             emulate the CPUs even if this machine has KVM
   --icount             one emulated CPU, whose clock counts 1 ns per instruction
   --append TEXT        add to the kernel's boot line; repeatable
@@ -41,6 +42,7 @@ END
 kernel=6.12
 module=load
 cpus=
+nodes=1
 memory_mib=2048
 reserve_mib=256
 reserves=true
@@ -88,6 +90,7 @@ set_option() {
 	case $1 in
 	--kernel) kernel=$2 ;;
 	--cpus) cpus=$(count "$@" 255) ;;
+	--nodes) nodes=$(count "$@" 8) ;;
 	--timeout) timeout=$(count "$@" 10000000) ;;
 	--memory) memory_mib=$(mebibytes "$@" 512) ;;
 	--reserve) reserve_mib=$(mebibytes "$@" 4) ;;
@@ -114,6 +117,14 @@ set_option() {
 	esac
 }
 
+check_nodes() {
+	((nodes > 1)) || return 0
+	! $icount || die "--icount runs one CPU, and each node needs its own; leave out --nodes"
+	[[ -z $ram_file ]] || die "--ram-file holds the RAM of one node; leave out --nodes"
+	((${cpus:=$nodes} % nodes == 0)) || die "--nodes $nodes needs a multiple of $nodes for --cpus, not $cpus"
+	((memory_mib >= nodes * 256)) || die "--nodes $nodes needs --memory $((nodes * 256))M or more"
+}
+
 parse_options() {
 	while (($#)); do
 		case $1 in
@@ -125,7 +136,7 @@ parse_options() {
 		--no-kvm) wants_kvm=false ;;
 		--icount) icount=true ;;
 		--tty) tty=true ;;
-		--kernel | --cpus | --timeout | --memory | --reserve | --append | --ram-file | \
+		--kernel | --cpus | --nodes | --timeout | --memory | --reserve | --append | --ram-file | \
 			--console | --pid-file | --param | --disk | --share | --power-cut)
 			(($# > 1)) || die "$1 needs a value"
 			set_option "$1" "$2"
@@ -138,11 +149,11 @@ parse_options() {
 		shift
 	done
 
+	check_nodes
 	if $icount; then
 		((${cpus:=1} == 1)) || die "--icount runs one CPU; leave out --cpus"
 	fi
 	: "${cpus:=2}"
-	$reserves || [[ $module != load ]] || die "--no-reserve needs --no-load or --no-module"
 	[[ $module == load || ${#params[@]} == 0 ]] ||
 		die "--power-cut or --param has no effect unless the runner loads the module"
 	if ((${#command[@]} == 0)); then

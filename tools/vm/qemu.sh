@@ -31,11 +31,26 @@ add_cpus() {
 	local emulated=qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdtscp,+clflushopt,+clwb,+rdrand,-svm
 
 	qemu+=(-smp "$cpus")
+	((nodes == 1)) || qemu[-1]+=,sockets=$nodes
 	case $(accelerator) in
 	kvm) qemu+=(-accel kvm -cpu host) ;;
 	tcg) qemu+=(-accel "tcg,thread=multi" -cpu "$emulated") ;;
 	icount) qemu+=(-accel tcg -icount "shift=0,sleep=off" -cpu "$emulated") ;;
 	esac
+}
+
+# add_nodes TOTAL LOW: the reserved ranges come on top of the share of the node that has 4 GiB.
+add_nodes() {
+	local spread=$1 each=$((cpus / nodes)) share node size
+
+	! $reserves || spread=$memory_mib
+	share=$((spread / nodes & ~1))
+	for ((node = 0; node < nodes; node++)); do
+		size=$share
+		((node != $2 / share)) || size=$(($1 - share * (nodes - 1)))
+		qemu+=(-object "memory-backend-ram,id=node$node,size=${size}M"
+			-numa "node,memdev=node$node,cpus=$((node * each))-$((node * each + each - 1))")
+	done
 }
 
 # From 4 GiB up: nvdc's range, /dev/pmem0, then at least 256 MiB of ordinary RAM.
@@ -51,6 +66,7 @@ add_memory() {
 			"memory-backend-file,id=ram,share=on,size=${total}M,mem-path=$(escaped "$ram_file")")
 		machine+=,memory-backend=ram
 	fi
+	((nodes == 1)) || add_nodes $total $low
 	qemu+=(-machine "$machine" -m "${total}M")
 }
 
