@@ -83,9 +83,10 @@ static cl_kernel find_kernel(const char *name, const char *source)
 	return built->kernel;
 }
 
-void opencl_run(const char *name, const char *source, void *job, size_t job_size)
+void opencl_run(const char *name, const char *source, void *job, size_t job_size, size_t blocks,
+		size_t threads)
 {
-	size_t all = grid_threads(), block = options.threads;
+	size_t all = blocks * threads;
 	cl_kernel kernel = find_kernel(name, source);
 	cl_int status;
 	cl_mem buffer = clCreateBuffer(context, CL_MEM_READ_ONLY | CL_MEM_COPY_HOST_PTR, job_size,
@@ -93,7 +94,7 @@ void opencl_run(const char *name, const char *source, void *job, size_t job_size
 
 	check(status, "clCreateBuffer");
 	check(clSetKernelArg(kernel, 0, sizeof(buffer), &buffer), "clSetKernelArg");
-	check(clEnqueueNDRangeKernel(queue, kernel, 1, NULL, &all, &block, 0, NULL, NULL),
+	check(clEnqueueNDRangeKernel(queue, kernel, 1, NULL, &all, &threads, 0, NULL, NULL),
 	      "clEnqueueNDRangeKernel");
 	check(clFinish(queue), "clFinish");
 	clReleaseMemObject(buffer);

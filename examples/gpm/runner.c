@@ -93,7 +93,7 @@ void run_grid(void (*kernel)(void *job), const char *name, const char *source, v
 {
 	must(gpm_persist_begin());
 	if (options.opencl)
-		opencl_run(name, source, job, job_size);
+		opencl_run(name, source, job, job_size, options.blocks, options.threads);
 	else
 		must(gpm_launch(kernel, job, options.blocks, options.threads));
 	must(gpm_persist_end());

@@ -59,6 +59,7 @@ void run_grid(void (*kernel)(void *job), const char *name, const char *source, v
 
 /* opencl.c, or no_opencl.c. The device's name, or NULL if there is none to use. */
 const char *opencl_device(void);
-void opencl_run(const char *name, const char *source, void *job, size_t job_size);
+void opencl_run(const char *name, const char *source, void *job, size_t job_size, size_t blocks,
+		size_t threads);
 
 #endif /* EXAMPLES_GPM_RUNNER_H */
