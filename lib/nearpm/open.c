@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* The life of a pool: create, open, close, and what a caller can ask about one. */
 #include <stdlib.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include "nearpm/base/node.h"

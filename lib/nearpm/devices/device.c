@@ -4,7 +4,9 @@
 
 #include "common/error.h"
 #include "common/guard.h"
-#include "nearpm/devices/device.h"
+#include "nearpm/devices/embedded.h"
+#include "nearpm/devices/kernel.h"
+#include "nearpm/devices/stepped.h"
 
 static const struct device_ops cpu_device_ops = { 0 };
 

@@ -39,10 +39,6 @@ struct device {
 	char name[]; /* without the options */
 };
 
-extern const struct device_ops embedded_device_ops;
-extern const struct device_ops kernel_device_ops;
-extern const struct device_ops stepped_device_ops;
-
 /* A pool, as attached to a device. */
 struct binding {
 	struct device *device;

@@ -4,8 +4,9 @@
 
 #include "common/cancel.h"
 #include "common/error.h"
-#include "nearpm/devices/local.h"
 #include "nearpm/base/node.h"
+#include "nearpm/devices/embedded.h"
+#include "nearpm/devices/local.h"
 
 /*
  * A process ends with its last thread, so units must not outlive the program's own. A user is a
@@ -137,9 +138,8 @@ static int add_user(void)
 	return 0;
 }
 
-static void remove_user(void *unused)
+static void remove_user(void *unused __always_unused)
 {
-	(void)unused;
 	pm_slow_lock(&embedded.lock);
 	if (!--embedded.users)
 		for (struct device *device = embedded.devices; device; device = device->local->next)

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 
 #include "common/error.h"
-#include "nearpm/devices/device.h"
+#include "nearpm/devices/kernel.h"
 
 static size_t ring_bytes(const struct device *device)
 {

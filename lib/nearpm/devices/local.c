@@ -31,9 +31,8 @@ int local_open(struct device *device)
 	return 0;
 }
 
-void local_close(struct device *device, bool inherited)
+void local_close(struct device *device, bool inherited __always_unused)
 {
-	(void)inherited;
 	for (int handle = 0; handle < NEARPM_RING_MAX_POOLS; handle++)
 		free(nearpm_table_detach(&device->local->table, handle));
 	free(device->local);

@@ -16,9 +16,8 @@ static int local_write(u64 address, const void *buffer, u32 size)
 	return 0;
 }
 
-static int local_copy(u64 to, u64 from, u32 size, void *buffer)
+static int local_copy(u64 to, u64 from, u32 size, void *buffer __always_unused)
 {
-	(void)buffer;
 	pm_copy(pointer_to(to), pointer_to(from), size);
 	return 0;
 }

@@ -5,6 +5,7 @@
  * allows. So one device gets far ahead of another, and a run can be repeated.
  */
 #include "nearpm/devices/local.h"
+#include "nearpm/devices/stepped.h"
 
 /* The crash explorer's recorder defines this. NULL: the unit has finished. */
 void nearpm_record_unit(const char *what) __attribute__((weak));

@@ -41,9 +41,8 @@ static int check_running(void)
 static pthread_key_t exit_key;
 static int exit_key_error;
 
-static void abort_at_exit(void *unused)
+static void abort_at_exit(void *unused __always_unused)
 {
-	(void)unused;
 	if (thread_is_in_tx() && current.tx)
 		tx_abort(current.tx);
 	current.depth = 0;

@@ -3,7 +3,6 @@
  * Writes the trace. Plain stores cannot be seen as they happen, so at each flush
  * and fence it compares the files with a copy, and records the lines that changed.
  */
-#include <dlfcn.h>
 #include <err.h>
 #include <errno.h>
 #include <execinfo.h>

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* The files of the store that is in use. */
 #include <limits.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "store.h"
