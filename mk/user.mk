@@ -26,7 +26,7 @@ files_below = $(foreach folder,$(1),$(wildcard $(folder)$(2)) \
 	$(call files_below,$(filter %/,$(wildcard $(folder)*/)),$(2)))
 
 USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c examples/*.c examples/*/*.c \
-	tests/fuzz/*.c tests/harness/*.c tests/guest/progs/*.c tests/guest/progs/*/*.c) \
+	tests/*.c tests/fuzz/*.c tests/harness/*.c tests/guest/progs/*.c tests/guest/progs/*/*.c) \
 	$(call files_below,lib/ tools/ tests/model/ tests/lib/,*.c))
 
 $(BUILD)/obj/sources: FORCE
@@ -107,15 +107,15 @@ $(GUEST_PROGRAMS): $(BUILD)/tests/guest/%: $(BUILD)/obj/tests/guest/progs/%.o $(
 
 NATIVE_SUITES := $(patsubst %.c,$(BUILD)/%,$(call files_below,tests/model/ tests/lib/,test_*.c))
 UNDER_TEST := $(BUILD)/obj-sanitized/under-test.a
-suite_helpers = $(if $(filter tests/%/,$(1)),$(filter-out $(1)test_%,$(wildcard $(1)*.c)) \
+suite_helpers = $(if $(filter tests/%,$(1)),$(filter-out $(1)test_%,$(wildcard $(1)*.c)) \
 	$(call suite_helpers,$(dir $(1:/=))))
 
 # The library's suites again for the guest, where a sanitizer would be too slow.
 GUEST_SUITES := $(addprefix $(BUILD)/tests/guest/lib_,undo mechanisms safety)
 
 $(GUEST_SUITES): LDLIBS += $$(pkg-config --libs check)
-$(GUEST_SUITES): $(BUILD)/tests/guest/lib_%: $(call objects,tests/lib/fixture.c) $(LIBNEARPM) \
-		$$(call objects,$$(call files_below,tests/lib/nearpm/,test_$$*.c))
+$(GUEST_SUITES): $(BUILD)/tests/guest/lib_%: $(call objects,tests/suite.c tests/lib/fixture.c) \
+		$(LIBNEARPM) $$(call objects,$$(call files_below,tests/lib/nearpm/,test_$$*.c))
 	$(call link_program,../..)
 
 .PHONY: guest-suites native-suites

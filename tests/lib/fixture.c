@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Runs a suite of the library from the top of the source tree. */
+/* See fixture.h. A suite runs from the top of the source tree. */
 #include <fcntl.h>
 #include <ftw.h>
 #include <limits.h>
-#include <stdio.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 
@@ -166,11 +165,9 @@ static void enter_new_folder(void)
 	ck_assert_int_eq(chdir(folder), 0);
 }
 
-static int remove_one(const char *path, const struct stat *status, int type, struct FTW *walk)
+static int remove_one(const char *path, const struct stat *status __always_unused,
+		      int type __always_unused, struct FTW *walk __always_unused)
 {
-	(void)status;
-	(void)type;
-	(void)walk;
 	return remove(path);
 }
 
@@ -180,39 +177,21 @@ static void remove_scratch(void)
 	nftw(scratch, remove_one, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-TCase *all_tests(void)
+static void prepare_suite(void)
 {
-	static TCase *tests;
-
-	if (!tests) {
-		tests = tcase_create("lib");
-		tcase_add_checked_fixture(tests, enter_new_folder, NULL);
-		tcase_set_timeout(tests, 300);
-	}
-	return tests;
-}
-
-int main(void)
-{
-	Suite *suite = suite_create(program_invocation_short_name);
-	SRunner *runner = srunner_create(suite);
-	int failed;
-
 	if (!realpath("tests/lib/samples", samples))
 		samples[0] = '\0';
-	if (!mkdtemp(scratch)) {
-		perror(scratch);
-		return EXIT_FAILURE;
-	}
+	ck_assert_msg(mkdtemp(scratch), "%s: %s", scratch, strerror(errno));
 	name_devices();
 	unsetenv("NEARPM_DEVICE");
 	unsetenv("NEARPM_OPTIONS");
 	unsetenv("PMEM_IS_PMEM_FORCE");
+}
 
-	suite_add_tcase(suite, all_tests());
-	srunner_run_all(runner, CK_ENV);
-	failed = srunner_ntests_failed(runner);
-	srunner_free(runner);
-	remove_scratch();
-	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+/* Early, so that a suite's own setup runs in the new folder. */
+__attribute__((constructor(101))) static void add_fixtures(void)
+{
+	tcase_add_unchecked_fixture(all_tests(), prepare_suite, remove_scratch);
+	tcase_add_checked_fixture(all_tests(), enter_new_folder, NULL);
+	tcase_set_timeout(all_tests(), 300);
 }

@@ -1,17 +1,13 @@
 /* SPDX-License-Identifier: MIT */
-/* What the library's suites share: main(), a scratch folder, and ways to make and harm a pool. */
+/* What the library's suites share: a scratch folder, and ways to make and harm a pool. */
 #ifndef TESTS_LIB_FIXTURE_H
 #define TESTS_LIB_FIXTURE_H
 
-#include <check.h>
-#include <errno.h>
 #include <nearpm.h>
 #include <pthread.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-#include "model/base/shim.h"
+#include "../suite.h"
 
 /* The layout of the pool that create_pool() makes. */
 #define POOL_SIZE (1280 << 10)
@@ -36,31 +32,6 @@ unsigned int scaled(unsigned int rounds);
 #define assert_fails(call, err, words) check_failure(#call, call, err, words)
 
 void check_failure(const char *call, int result, int err, const char *words);
-
-/* These add a test to the suite where it is defined, so none can be left out. */
-#define ADD_AND_START_TEST(name, addition)                        \
-	static const TTest *name;                                 \
-	__attribute__((constructor)) static void add_##name(void) \
-	{                                                         \
-		addition;                                         \
-	}                                                         \
-	START_TEST(name)
-
-#define TEST(name) ADD_AND_START_TEST(name, tcase_add_test(all_tests(), name))
-/* It runs for each _i from @first to before @end. */
-#define LOOP_TEST(name, first, end) \
-	ADD_AND_START_TEST(name, tcase_add_loop_test(all_tests(), name, first, end))
-/* It must die of @signal. */
-#define FATAL_TEST(name, signal) \
-	ADD_AND_START_TEST(name, tcase_add_test_raise_signal(all_tests(), name, signal))
-
-#define AROUND_EACH_TEST(setup, teardown)                                \
-	__attribute__((constructor)) static void add_fixture(void)       \
-	{                                                                \
-		tcase_add_checked_fixture(all_tests(), setup, teardown); \
-	}
-
-TCase *all_tests(void);
 
 int create_pool(const char *device);
 int open_pool(void);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Threads that are cancelled or exit, in both libraries, and the end of their process. */
-#include <stdio.h>
 #include <sys/wait.h>
 
 #include "gpm/gpm_fixture.h"

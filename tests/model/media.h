@@ -5,7 +5,7 @@
 
 #include "model/media/medium.h"
 #include "model/timing/profile.h"
-#include "suite.h"
+#include "random.h"
 
 static struct nvdc_complaint why;
 

@@ -8,7 +8,6 @@
 #include <linux/magic.h>
 #include <semaphore.h>
 #include <signal.h>
-#include <stdio.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Choosing a device, and creating, opening and closing pools. */
-#include <stdio.h>
 #include <sys/resource.h>
 
 #include "../fixture.h"

@@ -30,9 +30,8 @@ LOOP_TEST(unmapped_pool_gives_an_error_and_keeps_its_log, 0, DEVICE_COUNT)
 	assert_filled(reopen_pool(pool), 0, 24000, 0);
 }
 
-static void exit_with_42(int number)
+static void exit_with_42(int number __always_unused)
 {
-	(void)number;
 	_exit(42);
 }
 

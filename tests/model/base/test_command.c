@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The command and status words. */
 #include "model/base/command.h"
-#include "../suite.h"
+#include "../random.h"
 
-START_TEST(fields_are_where_the_header_says)
+TEST(fields_are_where_the_header_says)
 {
 	const struct nvdc_command small = { NVDC_WRITEBACK, .slot = 1, .page = 5 };
 	const struct nvdc_command large = { NVDC_FLUSH, NVDC_MAX_SLOTS - 1, NVDC_MAX_PAGES - 1 };
@@ -12,9 +12,8 @@ START_TEST(fields_are_where_the_header_says)
 	ck_assert_uint_eq(nvdc_command_encode(&small, true), 0x9000000200000005);
 	ck_assert_uint_eq(nvdc_command_encode(&large, false), 0x27ffffffffffffff);
 }
-END_TEST
 
-START_TEST(random_commands_come_back)
+TEST(random_commands_come_back)
 {
 	for (int i = 0; i < 20000; i++) {
 		struct nvdc_command sent = { .opcode = NVDC_CACHEFILL + i % 4 }, got;
@@ -30,9 +29,8 @@ START_TEST(random_commands_come_back)
 			      "word %#lx", word);
 	}
 }
-END_TEST
 
-START_TEST(every_errno_comes_back_in_either_phase)
+TEST(every_errno_comes_back_in_either_phase)
 {
 	for (int error = 0; error > -4096; error--) {
 		for (int phase = 0; phase < 2; phase++) {
@@ -43,15 +41,4 @@ START_TEST(every_errno_comes_back_in_either_phase)
 			ck_assert_int_eq(nvdc_word_phase(word), phase);
 		}
 	}
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_test(tests, fields_are_where_the_header_says);
-	tcase_add_test(tests, random_commands_come_back);
-	tcase_add_test(tests, every_errno_comes_back_in_either_phase);
-	return run_suite("command", tests);
 }

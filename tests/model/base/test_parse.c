@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Numbers, sizes and names, as users type them. */
 #include "model/base/parse.h"
-#include "../suite.h"
+#include "../random.h"
 
 static const struct {
 	const char *text;
@@ -20,30 +20,28 @@ static const struct {
 	{ "0x0ffffffffffffffff", U64_MAX },
 };
 
-START_TEST(size_is_read)
+LOOP_TEST(size_is_read, 0, ARRAY_SIZE(sizes))
 {
 	u64 bytes;
 
 	ck_assert_int_eq(nvdc_parse_size(sizes[_i].text, &bytes), 0);
 	ck_assert_uint_eq(bytes, sizes[_i].bytes);
 }
-END_TEST
 
 static const char *const malformed[] = {
 	"",	 "\n",	"K",   "-1", "0x",  "0xg", "1.5G",
 	"1,000", "1 2", "1KK", "1P", "1e3", "12f", "1\xff",
 };
 
-START_TEST(malformed_text_is_refused)
+LOOP_TEST(malformed_text_is_refused, 0, ARRAY_SIZE(malformed))
 {
 	u64 value;
 
 	ck_assert_int_eq(nvdc_parse_size(malformed[_i], &value), -EINVAL);
 	ck_assert_int_eq(nvdc_parse_number(malformed[_i], &value), -EINVAL);
 }
-END_TEST
 
-START_TEST(number_takes_no_suffix_and_ends_at_64_bits)
+TEST(number_takes_no_suffix_and_ends_at_64_bits)
 {
 	u64 value;
 
@@ -51,9 +49,8 @@ START_TEST(number_takes_no_suffix_and_ends_at_64_bits)
 	ck_assert_int_eq(nvdc_parse_number("18446744073709551616", &value), -ERANGE);
 	ck_assert_int_eq(nvdc_parse_number("0x10000000000000000", &value), -ERANGE);
 }
-END_TEST
 
-START_TEST(random_sizes_match_wide_arithmetic)
+TEST(random_sizes_match_wide_arithmetic)
 {
 	for (int i = 0; i < 20000; i++) {
 		u64 number = random_bits(64), bytes;
@@ -67,10 +64,9 @@ START_TEST(random_sizes_match_wide_arithmetic)
 		ck_assert_msg(wide > U64_MAX ? err == -ERANGE : !err && bytes == wide, "%s", text);
 	}
 }
-END_TEST
 
 /* Each text has an allocation of its own size, so that ASan sees a read past its end. */
-START_TEST(random_text_is_a_number_only_if_libc_agrees)
+TEST(random_text_is_a_number_only_if_libc_agrees)
 {
 	static const char alphabet[] = "00119afxXk \n-.\x80";
 	unsigned int accepted = 0;
@@ -95,9 +91,8 @@ START_TEST(random_text_is_a_number_only_if_libc_agrees)
 	}
 	ck_assert_uint_gt(accepted, 1000);
 }
-END_TEST
 
-START_TEST(name_matches_whole_in_any_case)
+TEST(name_matches_whole_in_any_case)
 {
 	ck_assert(nvdc_name_matches("ideal", "ideal"));
 	ck_assert(nvdc_name_matches(" IdeaL\r\n", "ideal"));
@@ -105,18 +100,4 @@ START_TEST(name_matches_whole_in_any_case)
 	ck_assert(!nvdc_name_matches("ideals", "ideal"));
 	ck_assert(!nvdc_name_matches("ideal x", "ideal"));
 	ck_assert(!nvdc_name_matches("", "ideal"));
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_loop_test(tests, size_is_read, 0, ARRAY_SIZE(sizes));
-	tcase_add_loop_test(tests, malformed_text_is_refused, 0, ARRAY_SIZE(malformed));
-	tcase_add_test(tests, number_takes_no_suffix_and_ends_at_64_bits);
-	tcase_add_test(tests, random_sizes_match_wide_arithmetic);
-	tcase_add_test(tests, random_text_is_a_number_only_if_libc_agrees);
-	tcase_add_test(tests, name_matches_whole_in_any_case);
-	return run_suite("parse", tests);
 }

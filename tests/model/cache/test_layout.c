@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The region's layout and its slot map, both of which outlive the module. */
 #include "model/cache/layout.h"
-#include "../suite.h"
+#include "../random.h"
 
-START_TEST(stored_layout_stays_as_it_is)
+TEST(stored_layout_stays_as_it_is)
 {
 	struct nvdc_layout layout = nvdc_layout_of(513, 129);
 
@@ -13,9 +13,8 @@ START_TEST(stored_layout_stays_as_it_is)
 	ck_assert_uint_eq(layout.end, 648);
 	ck_assert_uint_eq(nvdc_layout_of(512, 0).first_slot, 3);
 }
-END_TEST
 
-START_TEST(parts_have_room_and_do_not_overlap)
+TEST(parts_have_room_and_do_not_overlap)
 {
 	for (int i = 0; i < 10000; i++) {
 		u64 slots = 1 + random_bits(NVDC_SLOT_BITS), buffer = random_bits(14);
@@ -30,7 +29,6 @@ START_TEST(parts_have_room_and_do_not_overlap)
 		ck_assert_uint_eq(layout.end, layout.first_slot + slots);
 	}
 }
-END_TEST
 
 static void check_max_slots(u64 region, u32 buffer)
 {
@@ -43,7 +41,7 @@ static void check_max_slots(u64 region, u32 buffer)
 		      "%lu pages hold more than %u slots", region, slots);
 }
 
-START_TEST(max_slots_is_the_most_that_fit)
+TEST(max_slots_is_the_most_that_fit)
 {
 	for (u64 region = 0; region < 2000; region++)
 		check_max_slots(region, 64);
@@ -53,17 +51,15 @@ START_TEST(max_slots_is_the_most_that_fit)
 		check_max_slots(region, random_bits(14));
 	}
 }
-END_TEST
 
-START_TEST(stored_entries_stay_as_they_are)
+TEST(stored_entries_stay_as_they_are)
 {
 	ck_assert_uint_eq(nvdc_map_encode(7, 9, NVDC_SLOT_EMPTY), 0);
 	ck_assert_uint_eq(nvdc_map_encode(0, 0, NVDC_SLOT_CLEAN), 0x67f4a7c000000000);
 	ck_assert_uint_eq(nvdc_map_encode(511, 0x123456789, NVDC_SLOT_DIRTY), 0xa242f03923456789);
 }
-END_TEST
 
-START_TEST(entry_comes_back_only_whole_and_in_its_place)
+TEST(entry_comes_back_only_whole_and_in_its_place)
 {
 	for (int i = 0; i < 2000; i++) {
 		enum nvdc_slot_state state = i % 2 ? NVDC_SLOT_CLEAN : NVDC_SLOT_DIRTY;
@@ -80,10 +76,9 @@ START_TEST(entry_comes_back_only_whole_and_in_its_place)
 				ck_abort_msg("%#lx passes with bit %d flipped", entry, bit);
 	}
 }
-END_TEST
 
 /* What RAM may hold after the power was off. */
-START_TEST(only_zero_is_empty_and_noise_is_damage)
+TEST(only_zero_is_empty_and_noise_is_damage)
 {
 	u64 page;
 
@@ -91,18 +86,4 @@ START_TEST(only_zero_is_empty_and_noise_is_damage)
 	ck_assert_int_eq(nvdc_map_decode(3, U64_MAX, &page), NVDC_SLOT_DAMAGED);
 	for (int i = 0; i < 10000; i++)
 		ck_assert_int_eq(nvdc_map_decode(i, random_bits(64) | 1, &page), NVDC_SLOT_DAMAGED);
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_test(tests, stored_layout_stays_as_it_is);
-	tcase_add_test(tests, parts_have_room_and_do_not_overlap);
-	tcase_add_test(tests, max_slots_is_the_most_that_fit);
-	tcase_add_test(tests, stored_entries_stay_as_they_are);
-	tcase_add_test(tests, entry_comes_back_only_whole_and_in_its_place);
-	tcase_add_test(tests, only_zero_is_empty_and_noise_is_damage);
-	return run_suite("layout", tests);
 }

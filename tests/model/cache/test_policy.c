@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The cache policies: the contract that all keep, and the order of each. */
 #include "model/cache/policy.h"
-#include "../suite.h"
+#include "../random.h"
 
 #define SLOTS 37
 
@@ -21,7 +21,16 @@ static void touch(const struct nvdc_policy *policy, void *state, u32 slot)
 		policy->touch(state, slot);
 }
 
-START_TEST(policy_is_found_and_offered_by_name)
+static int policy_count(void)
+{
+	int count = 0;
+
+	while (nvdc_policies[count])
+		count++;
+	return count;
+}
+
+LOOP_TEST(policy_is_found_and_offered_by_name, 0, policy_count())
 {
 	struct nvdc_complaint why = { "" };
 
@@ -30,7 +39,6 @@ START_TEST(policy_is_found_and_offered_by_name)
 	ck_assert_ptr_nonnull(strstr(why.text, "policy=best is unknown"));
 	ck_assert_ptr_nonnull(strstr(why.text, nvdc_policies[_i]->name));
 }
-END_TEST
 
 static u32 candidate(const struct nvdc_policy *policy, void *state)
 {
@@ -62,7 +70,7 @@ static void check_all_are_offered(const struct nvdc_policy *policy, void *state,
 			 policy == &nvdc_policy_s3fifo ? SLOTS / 10 : 0);
 }
 
-START_TEST(each_used_slot_is_offered_and_no_other)
+LOOP_TEST(each_used_slot_is_offered_and_no_other, 0, policy_count())
 {
 	const struct nvdc_policy *policy = nvdc_policies[_i];
 	void *state = new_state(policy);
@@ -82,7 +90,6 @@ START_TEST(each_used_slot_is_offered_and_no_other)
 	}
 	free(state);
 }
-END_TEST
 
 /* The textbook forms of the three. The oldest slot is first. */
 struct plain {
@@ -103,7 +110,7 @@ static void send_to_back(struct plain *plain, u32 at)
 	plain->queue[plain->length++] = slot;
 }
 
-START_TEST(order_is_that_of_the_textbook)
+LOOP_TEST(order_is_that_of_the_textbook, 0, 3)
 {
 	const struct nvdc_policy *policy = nvdc_policies[_i];
 	void *state = new_state(policy);
@@ -139,7 +146,6 @@ START_TEST(order_is_that_of_the_textbook)
 	}
 	free(state);
 }
-END_TEST
 
 /* Half a cache of pages is used twice between scans of twice the cache. Gives their misses. */
 static int hot_misses(const struct nvdc_policy *policy)
@@ -173,23 +179,8 @@ static int hot_misses(const struct nvdc_policy *policy)
 	return misses;
 }
 
-START_TEST(s3fifo_resists_scans)
+TEST(s3fifo_resists_scans)
 {
 	ck_assert_int_eq(hot_misses(&nvdc_policy_lru), 100 * (SLOTS / 2 + 1));
 	ck_assert_int_le(hot_misses(&nvdc_policy_s3fifo), SLOTS / 2 + 1 + 100);
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-	int count = 0;
-
-	while (nvdc_policies[count])
-		count++;
-	tcase_add_loop_test(tests, policy_is_found_and_offered_by_name, 0, count);
-	tcase_add_loop_test(tests, each_used_slot_is_offered_and_no_other, 0, count);
-	tcase_add_loop_test(tests, order_is_that_of_the_textbook, 0, 3);
-	tcase_add_test(tests, s3fifo_resists_scans);
-	return run_suite("policy", tests);
 }

@@ -43,38 +43,34 @@ static u64 miss_ns(struct nvdc_timing timing, bool dirty, u64 host_ns)
 	return (now - start) / 1000;
 }
 
-START_TEST(miss_takes_three_windows_or_six)
+TEST(miss_takes_three_windows_or_six)
 {
 	ck_assert_uint_eq(miss_ns(timing_of("ideal"), false, 0), 23400);
 	ck_assert_uint_eq(miss_ns(timing_of("ideal"), true, 0), 46800);
 }
-END_TEST
 
-START_TEST(host_time_hides_until_it_loses_a_window)
+TEST(host_time_hides_until_it_loses_a_window)
 {
 	const u64 gap = TREFI - TRFC + NVDC_REFRESH_NS;
 
 	ck_assert_uint_eq(miss_ns(timing_of("ideal"), false, gap), 3 * TREFI);
 	ck_assert_uint_eq(miss_ns(timing_of("ideal"), false, gap + 1), 4 * TREFI);
 }
-END_TEST
 
 /* The profile was fitted to this: the whole windows nearest the prototype's 69.8 us. */
-START_TEST(poc_miss_takes_nine_windows)
+TEST(poc_miss_takes_nine_windows)
 {
 	ck_assert_uint_eq(miss_ns(timing_of("poc"), true, 0), 9 * TREFI);
 }
-END_TEST
 
-START_TEST(none_takes_no_time)
+TEST(none_takes_no_time)
 {
 	struct nvdc_plan plan = plan_alone(timing_of("none"), NVDC_CACHEFILL, 12345);
 
 	ck_assert(plan.move_ns == 12345 && plan.moved_ns == 12345 && plan.done_ns == 12345);
 }
-END_TEST
 
-START_TEST(media_reads_before_the_move_and_writes_after_it)
+TEST(media_reads_before_the_move_and_writes_after_it)
 {
 	struct nvdc_timing timing = timing_of("ideal");
 	struct nvdc_plan fill, writeback;
@@ -88,9 +84,8 @@ START_TEST(media_reads_before_the_move_and_writes_after_it)
 	ck_assert_uint_eq(writeback.move_ns, TREFI + NVDC_REFRESH_NS);
 	ck_assert_uint_eq(writeback.done_ns, 7 * TREFI + TRFC);
 }
-END_TEST
 
-START_TEST(short_windows_split_a_page)
+TEST(short_windows_split_a_page)
 {
 	struct nvdc_timing timing = timing_of("ideal");
 
@@ -99,16 +94,14 @@ START_TEST(short_windows_split_a_page)
 	timing.trfc_ns = NVDC_REFRESH_NS + NVDC_WINDOW_NS / 3;
 	ck_assert_uint_eq(miss_ns(timing, false, 0), 5 * TREFI);
 }
-END_TEST
 
-START_TEST(trim_and_flush_move_no_page)
+TEST(trim_and_flush_move_no_page)
 {
 	ck_assert_uint_eq(plan_alone(timing_of("ideal"), NVDC_TRIM, 0).done_ns, TREFI + TRFC);
 	ck_assert_uint_eq(plan_alone(timing_of("ideal"), NVDC_FLUSH, 0).done_ns, TREFI + TRFC);
 }
-END_TEST
 
-START_TEST(busy_lanes_fill_each_window)
+LOOP_TEST(busy_lanes_fill_each_window, 1, 4)
 {
 	struct nvdc_timing timing = timing_of("ideal");
 
@@ -118,9 +111,8 @@ START_TEST(busy_lanes_fill_each_window)
 		ck_assert_uint_eq(post(i % 16, NVDC_CACHEFILL, 0).done_ns,
 				  (i / _i + 2) * TREFI + TRFC);
 }
-END_TEST
 
-START_TEST(merged_miss_takes_four_windows_or_three_wide_ones)
+TEST(merged_miss_takes_four_windows_or_three_wide_ones)
 {
 	const struct nvdc_command fill = { .opcode = NVDC_CACHEFILL };
 
@@ -129,18 +121,16 @@ START_TEST(merged_miss_takes_four_windows_or_three_wide_ones)
 	start_empty(timing_of("ideal,window_pages=2"));
 	ck_assert_uint_eq(nvdc_schedule_plan(&schedule, 0, &fill, 1, 0).done_ns, 2 * TREFI + TRFC);
 }
-END_TEST
 
-START_TEST(flush_waits_for_the_flash_to_program)
+TEST(flush_waits_for_the_flash_to_program)
 {
 	u64 written_ns = plan_alone(timing_of("tlc"), NVDC_WRITEBACK, 0).done_ns;
 
 	ck_assert_uint_lt(written_ns, 4 * TREFI);
 	ck_assert_uint_gt(post(0, NVDC_FLUSH, written_ns).done_ns, 1250000);
 }
-END_TEST
 
-START_TEST(calendar_gives_the_first_gap_that_fits)
+TEST(calendar_gives_the_first_gap_that_fits)
 {
 	static struct nvdc_calendar calendar;
 	static char booked[1 << 20];
@@ -159,7 +149,6 @@ START_TEST(calendar_gives_the_first_gap_that_fits)
 	}
 	ck_assert_uint_gt(calendar.forgotten, 0);
 }
-END_TEST
 
 static struct nvdc_timing random_timing(void)
 {
@@ -174,7 +163,7 @@ static struct nvdc_timing random_timing(void)
 	return timing;
 }
 
-START_TEST(time_scale_stretches_every_time)
+TEST(time_scale_stretches_every_time)
 {
 	for (int i = 0; i < 5000; i++) {
 		struct nvdc_timing timing = random_timing();
@@ -187,7 +176,6 @@ START_TEST(time_scale_stretches_every_time)
 		ck_assert_uint_eq(scaled.done_ns, plain.done_ns * scale);
 	}
 }
-END_TEST
 
 static void check_move(const struct nvdc_timing *timing, enum nvdc_opcode opcode, u64 posted,
 		       const struct nvdc_plan *plan)
@@ -206,7 +194,7 @@ static void check_move(const struct nvdc_timing *timing, enum nvdc_opcode opcode
 }
 
 /* As the controller does it: time goes forward, and a command takes the lane that is free first. */
-START_TEST(random_moves_are_never_early_and_never_share_a_window)
+TEST(random_moves_are_never_early_and_never_share_a_window)
 {
 	for (int round = 0; round < 100; round++) {
 		const struct nvdc_timing timing = random_timing();
@@ -234,25 +222,4 @@ START_TEST(random_moves_are_never_early_and_never_share_a_window)
 						     j, i);
 		}
 	}
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_test(tests, miss_takes_three_windows_or_six);
-	tcase_add_test(tests, host_time_hides_until_it_loses_a_window);
-	tcase_add_test(tests, poc_miss_takes_nine_windows);
-	tcase_add_test(tests, none_takes_no_time);
-	tcase_add_test(tests, media_reads_before_the_move_and_writes_after_it);
-	tcase_add_test(tests, short_windows_split_a_page);
-	tcase_add_test(tests, trim_and_flush_move_no_page);
-	tcase_add_loop_test(tests, busy_lanes_fill_each_window, 1, 4);
-	tcase_add_test(tests, merged_miss_takes_four_windows_or_three_wide_ones);
-	tcase_add_test(tests, flush_waits_for_the_flash_to_program);
-	tcase_add_test(tests, calendar_gives_the_first_gap_that_fits);
-	tcase_add_test(tests, time_scale_stretches_every_time);
-	tcase_add_test(tests, random_moves_are_never_early_and_never_share_a_window);
-	return run_suite("schedule", tests);
 }

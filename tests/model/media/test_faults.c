@@ -2,7 +2,7 @@
 /* The pages that are made to fail, and those that a failing battery saves. */
 #include "model/cache/charge.h"
 #include "model/base/ranges.h"
-#include "../suite.h"
+#include "../random.h"
 
 #define PAGES 64
 
@@ -22,7 +22,7 @@ static const char *const malformed[] = {
 	"0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16",
 };
 
-START_TEST(malformed_list_is_refused)
+LOOP_TEST(malformed_list_is_refused, 0, ARRAY_SIZE(malformed))
 {
 	struct nvdc_complaint why = { "" };
 	struct nvdc_ranges list;
@@ -30,9 +30,8 @@ START_TEST(malformed_list_is_refused)
 	ck_assert_int_eq(nvdc_ranges_parse(&list, malformed[_i], PAGES, &why), -EINVAL);
 	ck_assert_str_ne(why.text, "");
 }
-END_TEST
 
-START_TEST(all_and_none_are_lists)
+TEST(all_and_none_are_lists)
 {
 	struct nvdc_complaint why;
 	struct nvdc_ranges list;
@@ -44,14 +43,13 @@ START_TEST(all_and_none_are_lists)
 	ck_assert_int_eq(nvdc_ranges_parse(&list, "\r\n", PAGES, &why), 0);
 	ck_assert(!nvdc_ranges_overlap(&list, 0, PAGES));
 }
-END_TEST
 
 static u64 bits_of(u64 first, u64 last)
 {
 	return (U64_MAX << first) & (U64_MAX >> (PAGES - 1 - last));
 }
 
-START_TEST(random_lists_match_a_bitmap)
+TEST(random_lists_match_a_bitmap)
 {
 	for (int round = 0; round < 5000; round++) {
 		u64 bitmap = 0, first, last;
@@ -73,9 +71,8 @@ START_TEST(random_lists_match_a_bitmap)
 				 !!(bitmap & bits_of(first, last)));
 	}
 }
-END_TEST
 
-START_TEST(battery_saves_its_share)
+LOOP_TEST(battery_saves_its_share, 0, 5)
 {
 	const struct nvdc_charge charge = { _i * 25, random_bits(64) };
 	int saved = 0;
@@ -83,16 +80,4 @@ START_TEST(battery_saves_its_share)
 	for (u64 page = 0; page < 100000; page++)
 		saved += nvdc_charge_saves(&charge, page);
 	ck_assert_int_le(abs(saved - _i * 25000), _i % 4 ? 1000 : 0);
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_loop_test(tests, malformed_list_is_refused, 0, ARRAY_SIZE(malformed));
-	tcase_add_test(tests, all_and_none_are_lists);
-	tcase_add_test(tests, random_lists_match_a_bitmap);
-	tcase_add_loop_test(tests, battery_saves_its_share, 0, 5);
-	return run_suite("faults", tests);
 }

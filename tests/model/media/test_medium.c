@@ -36,16 +36,15 @@ static const struct {
 	{ "tlc,media_transfer_ns=0,time_scale=3", 240, 3750 },
 };
 
-START_TEST(flash_takes_its_published_times)
+LOOP_TEST(flash_takes_its_published_times, 0, ARRAY_SIZE(flashes))
 {
 	use(flashes[_i].profile);
 	ck_assert_uint_eq(read_page(0, 0), flashes[_i].read_us * US);
 	ck_assert_uint_eq(write_page(1, 0), flashes[_i].write_us * US);
 	ck_assert_uint_eq(read_page(1, 0), (flashes[_i].write_us + flashes[_i].read_us) * US);
 }
-END_TEST
 
-START_TEST(dies_work_at_once_and_share_their_channel)
+TEST(dies_work_at_once_and_share_their_channel)
 {
 	use("slc,media_channels=2,media_ways=2,media_transfer_ns=1000");
 	ck_assert_uint_eq(read_page(0, 0), 26 * US);
@@ -53,9 +52,8 @@ START_TEST(dies_work_at_once_and_share_their_channel)
 	ck_assert_uint_eq(read_page(2, 0), 27 * US);
 	ck_assert_uint_eq(read_page(4, 0), 52 * US);
 }
-END_TEST
 
-START_TEST(ftl_never_loses_a_page)
+TEST(ftl_never_loses_a_page)
 {
 	for (int round = 0; round < 50; round++) {
 		const struct nvdc_ftl_shape shape =
@@ -88,11 +86,10 @@ START_TEST(ftl_never_loses_a_page)
 		free(tables);
 	}
 }
-END_TEST
 
 #define ONE_FULL_DIE "slc,media_channels=1,media_ways=1,media_fill_percent=100,media_transfer_ns=0"
 
-START_TEST(sequential_overwrites_copy_nothing_and_wear_evenly)
+TEST(sequential_overwrites_copy_nothing_and_wear_evenly)
 {
 	u64 blocks = 0;
 
@@ -104,10 +101,9 @@ START_TEST(sequential_overwrites_copy_nothing_and_wear_evenly)
 		blocks += medium->wear[erases];
 	ck_assert_uint_eq(medium->wear[3] + medium->wear[4], blocks);
 }
-END_TEST
 
 /* With greedy collection and a share s to spare, the amplification nears (1 + s) / 2s. */
-START_TEST(random_overwrites_amplify_as_theory_says_and_take_that_time)
+TEST(random_overwrites_amplify_as_theory_says_and_take_that_time)
 {
 	const u64 writes = 4 * PAGES;
 	u64 start_ns;
@@ -125,9 +121,8 @@ START_TEST(random_overwrites_amplify_as_theory_says_and_take_that_time)
 			  writes * 300 + medium->counts.gc_copies * 325 +
 				  medium->counts.erases * 2000);
 }
-END_TEST
 
-START_TEST(trimmed_pages_are_not_copied)
+TEST(trimmed_pages_are_not_copied)
 {
 	use(ONE_FULL_DIE);
 	nvdc_medium_trim(medium, 0, PAGES);
@@ -136,12 +131,11 @@ START_TEST(trimmed_pages_are_not_copied)
 	ck_assert_uint_gt(medium->counts.erases, 0);
 	ck_assert_uint_eq(medium->counts.gc_copies, 0);
 }
-END_TEST
 
 /* Two channels of 64 packages make a page one row on each. */
 #define ROWS "pram,media_ways=64"
 
-START_TEST(pram_read_skips_the_phases_that_its_buffers_have)
+TEST(pram_read_skips_the_phases_that_its_buffers_have)
 {
 	const u64 pre_active = 8, activate = 80, transfer = 19 + 40;
 
@@ -151,27 +145,24 @@ START_TEST(pram_read_skips_the_phases_that_its_buffers_have)
 	ck_assert_uint_eq(medium->counts.row_hits, 2);
 	ck_assert_uint_eq(read_page(1, 2 * US), 2 * US + activate + transfer);
 }
-END_TEST
 
-START_TEST(pram_overwrite_takes_18_us_unless_erased_ahead)
+LOOP_TEST(pram_overwrite_takes_18_us_unless_erased_ahead, 0, 2)
 {
 	use(_i ? ROWS : ROWS ",pram_selective_erase=0");
 	ck_assert_uint_eq(write_page(0, 0) / US, 10);
 	ck_assert_uint_eq(write_page(0, 100 * US) / US, _i ? 110 : 118);
 	ck_assert_uint_eq(medium->counts.overwrites, 1);
 }
-END_TEST
 
-START_TEST(interleaving_reads_one_partition_while_another_programs)
+LOOP_TEST(interleaving_reads_one_partition_while_another_programs, 0, 2)
 {
 	use(_i ? ROWS : ROWS ",pram_interleave=0");
 	write_page(0, 0);
 	ck_assert_uint_eq(read_page(1, 0) / US, _i ? 0 : 10);
 	ck_assert_uint_eq(read_page(16, 0) / US, 10);
 }
-END_TEST
 
-START_TEST(media_past_the_limit_is_refused)
+TEST(media_past_the_limit_is_refused)
 {
 	const struct nvdc_timing flash = timing_of("tlc"), fixed = timing_of("poc");
 
@@ -180,9 +171,8 @@ START_TEST(media_past_the_limit_is_refused)
 	ck_assert_ptr_nonnull(strstr(why.text, "at most 1T"));
 	ck_assert_uint_gt(nvdc_medium_size(&fixed, NVDC_MAX_PAGES, &why), 0);
 }
-END_TEST
 
-START_TEST(value_lies_in_its_bucket)
+TEST(value_lies_in_its_bucket)
 {
 	for (int i = 0; i < 20000; i++) {
 		u64 value = random_bits(64);
@@ -192,23 +182,4 @@ START_TEST(value_lies_in_its_bucket)
 		    (bucket < NVDC_BUCKETS - 1 && value >= nvdc_bucket_start(bucket + 1)))
 			ck_abort_msg("%lu went to bucket %u", value, bucket);
 	}
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_loop_test(tests, flash_takes_its_published_times, 0, ARRAY_SIZE(flashes));
-	tcase_add_test(tests, dies_work_at_once_and_share_their_channel);
-	tcase_add_test(tests, ftl_never_loses_a_page);
-	tcase_add_test(tests, sequential_overwrites_copy_nothing_and_wear_evenly);
-	tcase_add_test(tests, random_overwrites_amplify_as_theory_says_and_take_that_time);
-	tcase_add_test(tests, trimmed_pages_are_not_copied);
-	tcase_add_test(tests, pram_read_skips_the_phases_that_its_buffers_have);
-	tcase_add_loop_test(tests, pram_overwrite_takes_18_us_unless_erased_ahead, 0, 2);
-	tcase_add_loop_test(tests, interleaving_reads_one_partition_while_another_programs, 0, 2);
-	tcase_add_test(tests, media_past_the_limit_is_refused);
-	tcase_add_test(tests, value_lies_in_its_bucket);
-	return run_suite("medium", tests);
 }

@@ -4,7 +4,7 @@
  * persist ordering; tests/lib/nearpm/test_persist_order.c has the second and the fourth.
  */
 #include "model/nearpm/dispatch.h"
-#include "../suite.h"
+#include "../random.h"
 
 #define SLOTS 64
 #define PAGE NEARPM_PAGE
@@ -53,7 +53,7 @@ static void finish(u64 ticket)
 	ck_assert(nearpm_ring_done(ring, SLOTS, ticket));
 }
 
-START_TEST(each_device_has_its_units_and_its_fifo)
+TEST(each_device_has_its_units_and_its_fifo)
 {
 	set_up(2, 2, 1);
 	for (u32 i = 0; i < 5; i++)
@@ -64,9 +64,8 @@ START_TEST(each_device_has_its_units_and_its_fifo)
 	finish(1);
 	ck_assert_str_eq(start_all(), "35");
 }
-END_TEST
 
-START_TEST(invariant_1_conflicts_stall_and_the_rest_overtake)
+TEST(invariant_1_conflicts_stall_and_the_rest_overtake)
 {
 	set_up(1, 8, 32);
 	POST(APPLY_LOG, .offset = 100, .size = 100);
@@ -83,9 +82,8 @@ START_TEST(invariant_1_conflicts_stall_and_the_rest_overtake)
 	finish(3);
 	ck_assert_str_eq(start_all(), "56");
 }
-END_TEST
 
-START_TEST(invariant_3_deletion_waits_for_every_device)
+TEST(invariant_3_deletion_waits_for_every_device)
 {
 	set_up(3, 4, 32);
 	POST(PERSIST, .offset = PAGE, .size = 1);
@@ -101,7 +99,6 @@ START_TEST(invariant_3_deletion_waits_for_every_device)
 	finish(2);
 	ck_assert_str_eq(start_all(), "3");
 }
-END_TEST
 
 /* Each command reads and writes a small memory of bytes, as its opcode says. */
 struct cells {
@@ -145,7 +142,7 @@ static struct nearpm_command random_command(void)
 	return command;
 }
 
-START_TEST(any_allowed_order_gives_the_result_of_program_order)
+LOOP_TEST(any_allowed_order_gives_the_result_of_program_order, 0, 4)
 {
 	struct cells in_order = { 0 }, dispatched = { 0 };
 	unsigned int overtook = 0;
@@ -175,9 +172,8 @@ START_TEST(any_allowed_order_gives_the_result_of_program_order)
 	ck_assert_mem_eq(&in_order, &dispatched, sizeof(in_order));
 	ck_assert_uint_gt(overtook, 100);
 }
-END_TEST
 
-START_TEST(threads_wake_only_for_work)
+TEST(threads_wake_only_for_work)
 {
 	set_up(1, 4, 32);
 	ck_assert(ring->asleep && !nearpm_dispatch_should_wake(&dispatcher));
@@ -188,17 +184,4 @@ START_TEST(threads_wake_only_for_work)
 	ck_assert(!ring->asleep && !nearpm_dispatch_should_wake(&dispatcher));
 	ck_assert(nearpm_dispatch_take(&dispatcher) && nearpm_dispatch_should_wake(&dispatcher));
 	ck_assert(nearpm_dispatch_take(&dispatcher) && !nearpm_dispatch_should_wake(&dispatcher));
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_test(tests, each_device_has_its_units_and_its_fifo);
-	tcase_add_test(tests, invariant_1_conflicts_stall_and_the_rest_overtake);
-	tcase_add_test(tests, invariant_3_deletion_waits_for_every_device);
-	tcase_add_loop_test(tests, any_allowed_order_gives_the_result_of_program_order, 0, 4);
-	tcase_add_test(tests, threads_wake_only_for_work);
-	return run_suite("nearpm_order", tests);
 }

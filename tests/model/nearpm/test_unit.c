@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The address table and a unit, driven through a ring, on a pool in ordinary memory. */
-#include <check.h>
-#include <stdlib.h>
-
+#include "../../suite.h"
 #include "common/crc32c.h"
 #include "model/nearpm/dispatch.h"
 
@@ -61,9 +59,8 @@ static int fake_publish(u64 address, u64 word)
 	return fake_write(address, &word, sizeof(word));
 }
 
-static int fake_copy(u64 to, u64 from, u32 size, void *buffer)
+static int fake_copy(u64 to, u64 from, u32 size, void *buffer __always_unused)
 {
-	(void)buffer;
 	return fake_write(to, place(from, size), size);
 }
 
@@ -88,11 +85,7 @@ static void set_up(void)
 {
 	for (size_t i = DATA; i < SIZE; i++)
 		pool[i] = i % 251;
-	ticket = 0;
-	unreachable = false;
 	ring = calloc(1, NEARPM_RING_BYTES(SLOTS));
-	memset(&dispatcher, 0, sizeof(dispatcher));
-	memset(&table, 0, sizeof(table));
 	nearpm_dispatch_init(&dispatcher, &good_setup, ring, requests);
 	attachment.target = good_target;
 	ck_assert_int_eq(nearpm_table_attach(&table, &attachment), 0);
@@ -126,7 +119,9 @@ static int run(struct nearpm_command command)
 
 #define RUN(op, ...) run((struct nearpm_command){ .opcode = NEARPM_OP_##op, __VA_ARGS__ })
 
-START_TEST(entry_holds_the_old_bytes_and_their_checksum)
+AROUND_EACH_TEST(set_up, tear_down)
+
+TEST(entry_holds_the_old_bytes_and_their_checksum)
 {
 	const u8 *stored = pool + LOGS + LOG_SIZE + 128;
 
@@ -146,9 +141,8 @@ START_TEST(entry_holds_the_old_bytes_and_their_checksum)
 		ck_assert(!memcmp(stored + bytes - sizeof(crc), &crc, sizeof(crc)));
 	}
 }
-END_TEST
 
-START_TEST(deletion_is_one_word_and_generations_wrap)
+TEST(deletion_is_one_word_and_generations_wrap)
 {
 	u64 head;
 
@@ -158,9 +152,8 @@ START_TEST(deletion_is_one_word_and_generations_wrap)
 	memcpy(&head, pool + first_written, sizeof(head));
 	ck_assert_uint_eq(head, 0xffffULL << 48);
 }
-END_TEST
 
-START_TEST(no_deletion_after_a_failed_persist)
+TEST(no_deletion_after_a_failed_persist)
 {
 	unreachable = true;
 	ck_assert_int_eq(RUN(PERSIST, .offset = DATA, .size = 64), -EFAULT);
@@ -173,7 +166,6 @@ START_TEST(no_deletion_after_a_failed_persist)
 	ck_assert_int_eq(nearpm_table_attach(&table, &attachment), 0);
 	ck_assert_int_eq(RUN(DELETE_LOG, .generation = 1), 0);
 }
-END_TEST
 
 static const struct {
 	struct nearpm_command command;
@@ -196,12 +188,11 @@ static const struct {
 	{ { NEARPM_OP_UNDO_LOG, .offset = DATA, .size = 1, .position = U32_MAX - 63 }, -ENOSPC },
 };
 
-START_TEST(bad_command_writes_nothing)
+LOOP_TEST(bad_command_writes_nothing, 0, ARRAY_SIZE(refusals))
 {
 	ck_assert_int_eq(run(refusals[_i].command), refusals[_i].result);
 	ck_assert_uint_eq(end_written, 0);
 }
-END_TEST
 
 static u64 near_an_edge(unsigned int *seed)
 {
@@ -212,7 +203,7 @@ static u64 near_an_edge(unsigned int *seed)
 	return edge + steps[rand_r(seed) % ARRAY_SIZE(steps)];
 }
 
-START_TEST(random_commands_stay_in_their_log)
+TEST(random_commands_stay_in_their_log)
 {
 	unsigned int seed = 1, accepted = 0;
 
@@ -236,7 +227,6 @@ START_TEST(random_commands_stay_in_their_log)
 	}
 	ck_assert_uint_gt(accepted, 100);
 }
-END_TEST
 
 #define ASSERT_REFUSED(field, value)                                          \
 	do {                                                                  \
@@ -245,7 +235,7 @@ END_TEST
 		ck_assert_int_eq(nearpm_table_attach(&table, &bad), -EINVAL); \
 	} while (0)
 
-START_TEST(bad_geometry_is_refused)
+TEST(bad_geometry_is_refused)
 {
 	ASSERT_REFUSED(base, BASE + 8);
 	ASSERT_REFUSED(base, U64_MAX - 4095);
@@ -257,16 +247,14 @@ START_TEST(bad_geometry_is_refused)
 	ASSERT_REFUSED(geometry.log_size, 0);
 	ASSERT_REFUSED(geometry.reserved[4], 1);
 }
-END_TEST
 
-START_TEST(table_has_a_limit)
+TEST(table_has_a_limit)
 {
 	for (int handle = 1; handle < NEARPM_RING_MAX_POOLS; handle++)
 		ck_assert_int_eq(nearpm_table_attach(&table, &attachment), handle);
 	ck_assert_int_eq(nearpm_table_attach(&table, &attachment), -EMFILE);
 	ck_assert_ptr_null(nearpm_table_detach(&table, NEARPM_RING_MAX_POOLS));
 }
-END_TEST
 
 #define ASSERT_BAD_SETUP(field, value)                \
 	do {                                          \
@@ -275,7 +263,7 @@ END_TEST
 		ck_assert(!nearpm_setup_valid(&bad)); \
 	} while (0)
 
-START_TEST(bad_setup_is_refused)
+TEST(bad_setup_is_refused)
 {
 	ck_assert(nearpm_setup_valid(&good_setup));
 	ASSERT_BAD_SETUP(slot_count, 2048);
@@ -287,37 +275,10 @@ START_TEST(bad_setup_is_refused)
 	ASSERT_BAD_SETUP(threads, NEARPM_MAX_THREADS + 1);
 	ASSERT_BAD_SETUP(node, -2);
 }
-END_TEST
 
-START_TEST(range_on_two_devices_is_refused)
+TEST(range_on_two_devices_is_refused)
 {
 	dispatcher.setup.devices = 2;
 	ck_assert_int_eq(RUN(PERSIST, .offset = DATA, .size = 4096), 0);
 	ck_assert_int_eq(RUN(PERSIST, .offset = DATA + 1, .size = 4096), -ERANGE);
-}
-END_TEST
-
-int main(void)
-{
-	Suite *suite = suite_create("nearpm_unit");
-	TCase *tests = tcase_create("dispatch");
-	SRunner *runner = srunner_create(suite);
-	int failed;
-
-	tcase_add_checked_fixture(tests, set_up, tear_down);
-	tcase_set_timeout(tests, 60);
-	tcase_add_test(tests, entry_holds_the_old_bytes_and_their_checksum);
-	tcase_add_test(tests, deletion_is_one_word_and_generations_wrap);
-	tcase_add_test(tests, no_deletion_after_a_failed_persist);
-	tcase_add_loop_test(tests, bad_command_writes_nothing, 0, ARRAY_SIZE(refusals));
-	tcase_add_test(tests, random_commands_stay_in_their_log);
-	tcase_add_test(tests, bad_geometry_is_refused);
-	tcase_add_test(tests, table_has_a_limit);
-	tcase_add_test(tests, bad_setup_is_refused);
-	tcase_add_test(tests, range_on_two_devices_is_refused);
-	suite_add_tcase(suite, tests);
-	srunner_run_all(runner, CK_ENV);
-	failed = srunner_ntests_failed(runner);
-	srunner_free(runner);
-	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -17,7 +17,7 @@ static int set(struct nvdc_timing *timing, enum nvdc_setting_id id, u64 value)
 	return nvdc_timing_set(timing, id, text, &why);
 }
 
-START_TEST(profiles_obey_the_rules)
+TEST(profiles_obey_the_rules)
 {
 	for (const struct nvdc_profile *profile = nvdc_profiles; profile->name; profile++) {
 		struct nvdc_timing timing = timing_of(profile->name);
@@ -30,9 +30,8 @@ START_TEST(profiles_obey_the_rules)
 		ck_assert_int_eq(nvdc_timing_check(&timing, &why), 0);
 	}
 }
-END_TEST
 
-START_TEST(profile_takes_changes_in_any_letter_case)
+TEST(profile_takes_changes_in_any_letter_case)
 {
 	struct nvdc_timing wanted = timing_of("ideal"),
 			   got = timing_of("IDEAL, Cp_Depth = 4,media=PRAM\r\n");
@@ -41,7 +40,6 @@ START_TEST(profile_takes_changes_in_any_letter_case)
 	wanted.media = NVDC_MEDIUM_PRAM;
 	ck_assert_mem_eq(&got, &wanted, sizeof(got));
 }
-END_TEST
 
 static const char *const bad_changes[][2] = {
 	{ "ideal,", "is not NAME=VALUE" },
@@ -51,16 +49,15 @@ static const char *const bad_changes[][2] = {
 	{ "ideal,media=tape", "media=tape is unknown; use one of: fixed flash pram" },
 };
 
-START_TEST(bad_change_is_named)
+LOOP_TEST(bad_change_is_named, 0, ARRAY_SIZE(bad_changes))
 {
 	struct nvdc_timing timing;
 
 	ck_assert_ptr_null(nvdc_profile_parse(bad_changes[_i][0], &timing, &why));
 	assert_complaint(bad_changes[_i][1]);
 }
-END_TEST
 
-START_TEST(faster_refresh_costs_the_host_what_the_paper_saw)
+TEST(faster_refresh_costs_the_host_what_the_paper_saw)
 {
 	const char *const profiles[] = { "none", "ideal,trefi_ns=15600", "ideal",
 					 "ideal,trefi_ns=3900", "ideal,trefi_ns=1950" };
@@ -72,9 +69,8 @@ START_TEST(faster_refresh_costs_the_host_what_the_paper_saw)
 		ck_assert_uint_eq(nvdc_timing_host_loss(&timing), losses[i]);
 	}
 }
-END_TEST
 
-START_TEST(time_scale_that_is_advised_would_do)
+TEST(time_scale_that_is_advised_would_do)
 {
 	for (int i = 0; i < 1000; i++) {
 		const u64 modelled_ns = 1000 + random_bits(20), late_ns = random_bits(20),
@@ -94,9 +90,8 @@ START_TEST(time_scale_that_is_advised_would_do)
 				ck_abort_msg("time_scale=%lu is still too small", advice);
 	}
 }
-END_TEST
 
-START_TEST(unknown_profile_gets_one_line_with_the_choices)
+TEST(unknown_profile_gets_one_line_with_the_choices)
 {
 	char long_name[1000] = "";
 
@@ -106,9 +101,8 @@ START_TEST(unknown_profile_gets_one_line_with_the_choices)
 	ck_assert_ptr_null(nvdc_profile_find(long_name, &why));
 	assert_complaint("poc ideal none");
 }
-END_TEST
 
-START_TEST(setting_keeps_to_its_range_and_its_field)
+LOOP_TEST(setting_keeps_to_its_range_and_its_field, 0, ARRAY_SIZE(nvdc_settings))
 {
 	const struct nvdc_setting *setting = &nvdc_settings[_i];
 	const struct nvdc_timing before = timing_of("none");
@@ -126,9 +120,8 @@ START_TEST(setting_keeps_to_its_range_and_its_field)
 		ck_assert_uint_eq(nvdc_timing_get(&timing, id),
 				  id == _i ? setting->maximum : nvdc_timing_get(&before, id));
 }
-END_TEST
 
-START_TEST(trfc_stays_below_trefi)
+TEST(trfc_stays_below_trefi)
 {
 	struct nvdc_timing timing = timing_of("ideal");
 
@@ -140,9 +133,8 @@ START_TEST(trfc_stays_below_trefi)
 	ck_assert_int_eq(set(&timing, NVDC_SETTING_trefi_ns, 0), -EINVAL);
 	assert_complaint("profile=none");
 }
-END_TEST
 
-START_TEST(delay_without_windows_is_refused)
+TEST(delay_without_windows_is_refused)
 {
 	struct nvdc_timing timing = timing_of("none");
 
@@ -150,14 +142,13 @@ START_TEST(delay_without_windows_is_refused)
 	ck_assert_int_eq(nvdc_timing_check(&timing, &why), -EINVAL);
 	assert_complaint("media_write_ns has no effect");
 }
-END_TEST
 
 static const enum nvdc_setting_id delays[] = {
 	NVDC_SETTING_trefi_ns,	     NVDC_SETTING_firmware_ns,	  NVDC_SETTING_media_read_ns,
 	NVDC_SETTING_media_write_ns, NVDC_SETTING_media_erase_ns, NVDC_SETTING_media_transfer_ns,
 };
 
-START_TEST(scaled_delay_ends_at_one_second)
+LOOP_TEST(scaled_delay_ends_at_one_second, 0, ARRAY_SIZE(delays))
 {
 	struct nvdc_timing timing = timing_of("ideal");
 
@@ -167,23 +158,4 @@ START_TEST(scaled_delay_ends_at_one_second)
 	ck_assert_int_eq(set(&timing, delays[_i], 1000001), 0);
 	ck_assert_int_eq(nvdc_timing_check(&timing, &why), -EINVAL);
 	assert_complaint(nvdc_settings[delays[_i]].name);
-}
-END_TEST
-
-int main(void)
-{
-	TCase *tests = new_tests();
-
-	tcase_add_test(tests, profiles_obey_the_rules);
-	tcase_add_test(tests, profile_takes_changes_in_any_letter_case);
-	tcase_add_loop_test(tests, bad_change_is_named, 0, ARRAY_SIZE(bad_changes));
-	tcase_add_test(tests, faster_refresh_costs_the_host_what_the_paper_saw);
-	tcase_add_test(tests, time_scale_that_is_advised_would_do);
-	tcase_add_test(tests, unknown_profile_gets_one_line_with_the_choices);
-	tcase_add_loop_test(tests, setting_keeps_to_its_range_and_its_field, 0,
-			    ARRAY_SIZE(nvdc_settings));
-	tcase_add_test(tests, trfc_stays_below_trefi);
-	tcase_add_test(tests, delay_without_windows_is_refused);
-	tcase_add_loop_test(tests, scaled_delay_ends_at_one_second, 0, ARRAY_SIZE(delays));
-	return run_suite("timing", tests);
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* Heaps: objects, transactions and translation. */
-#include <stdio.h>
 
 #include "heap_fixture.h"
 
