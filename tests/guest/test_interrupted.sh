@@ -79,6 +79,16 @@ test_failed_store_to_a_hole_hides_no_later_write() {
 	grep -q ' 77 ' seen || fail "the mapping shows: $(head -n 1 seen)"
 }
 
+# The first write sets 32 blocks aside for copies. The second runs through those into new ones.
+test_write_past_blocks_for_copies_shows_in_a_mapping() {
+	start_fs xfs
+	xfs_io -fc 'pwrite -q 0 4k' -c 'truncate 1m' "$MNT/original"
+	cp --reflink=always "$MNT"/{original,copy}
+	xfs_io -c 'pwrite -q 0 4k' -c 'mmap -r 0 1m' -c 'mread 0 1m' \
+		-c 'pwrite -q -b 1m -S 0x77 4k 1020k' -c 'mread -v 400k 512' "$MNT/copy" >seen
+	assert_eq "$(grep -c ' 77 77 ' seen)" 32 "lines that show the write"
+}
+
 test_killed_unload_saves_everything() {
 	local unloader
 

@@ -35,7 +35,8 @@ unsigned long nvdc_pinner_patience(const struct nvdc_pinner *pinner, struct nvdc
 	if (!pinner->kernel_fault || pinner->early_failures == 2 ||
 	    !is_pinned(cache, &pinner->last_mapped) || (builds_bios && pinner->just_submitted))
 		return NVDC_PATIENCE;
-	if (pinner->early_failures || (builds_bios && !is_pinned(cache, &pinner->last_submitted)))
+	if (pinner->early_failures || (builds_bios && pinner->last_mapped.for_bio &&
+				       !is_pinned(cache, &pinner->last_submitted)))
 		return 0;
 	/* The pins may be those of requests that are under way. */
 	return HZ;
@@ -44,7 +45,8 @@ unsigned long nvdc_pinner_patience(const struct nvdc_pinner *pinner, struct nvdc
 void nvdc_pinner_waited(struct nvdc_pinner *pinner, unsigned long patience, struct nvdc_slot *slot)
 {
 	if (!IS_ERR(slot)) {
-		pinner->last_mapped = (struct nvdc_sighting){ slot, slot->page };
+		pinner->last_mapped = (struct nvdc_sighting){ slot, slot->page,
+							      pinner->kernel_fault && current->plug };
 		pinner->early_failures = 0;
 	} else if (patience != NVDC_PATIENCE) {
 		pinner->early_failures++;

@@ -11,6 +11,7 @@
 struct nvdc_sighting {
 	struct nvdc_slot *slot;
 	u64 page;
+	bool for_bio; /* the kernel faulted it in while it built one */
 };
 
 /* What is known of one task's pins. Only that task uses it. */

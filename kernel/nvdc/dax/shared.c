@@ -46,11 +46,16 @@ static loff_t end_of_copy(const struct iomap_iter *iter)
 void nvdc_copy_cut(struct nvdc_op *op, bool same_iterator)
 {
 	struct iomap_iter *iter = op->iter;
+	const bool shared = nvdc_extent_is_shared(iter);
 
-	/* A copy that ended inside a page comes back to it, and finds it no longer shared. */
-	if (!same_iterator || !op->writes || iter->pos >= op->copy_end)
+	/*
+	 * A copy that ended inside a page comes back to it, and finds it no longer shared. But new
+	 * blocks are announced only once, and all of them must replace the zeros that are mapped.
+	 */
+	if (!same_iterator || !op->writes || iter->pos >= op->copy_end ||
+	    (!shared && iter->iomap.flags & IOMAP_F_NEW))
 		op->copy_end = 0;
-	if (op->writes && nvdc_extent_is_shared(iter)) {
+	if (op->writes && shared) {
 		op->copy_end = max(op->copy_end, end_of_copy(iter));
 		op->source_page = nvdc_extent_page(iomap_iter_srcmap(iter), iter->pos);
 	}
@@ -59,9 +64,12 @@ void nvdc_copy_cut(struct nvdc_op *op, bool same_iterator)
 
 	op->quick = false;
 	op->cut = true;
-	cut_to_page(iter);
 	/* A write() that has been killed gives up before it asks for a page. */
-	if (op->transfers && fatal_signal_pending(current))
+	if (!op->transfers || !fatal_signal_pending(current))
+		cut_to_page(iter);
+	else if (shared && iter->srcmap.type == IOMAP_HOLE)
+		op->cut = false; /* It drops the extent's dirty tags, and what follows is not shared. */
+	else
 		nvdc_copy_uncut(op);
 }
 
@@ -81,11 +89,11 @@ void nvdc_copy_fill(struct nvdc_cache *cache, const struct nvdc_op *op, enum nvd
 
 	if (!op->copy_end || !op->transfers || op->source_page == NVDC_NO_PAGE || !target)
 		return;
-	if (role == NVDC_LEASE_TARGET)
-		clear_page(nvdc_slot_data(cache, target));
-	else
+	if (role == NVDC_LEASE_SOURCE)
 		copy_page(nvdc_slot_data(cache, target),
 			  nvdc_slot_data(cache, nvdc_op_slot(op, role)));
+	else if (op->iter->srcmap.type != IOMAP_MAPPED)
+		clear_page(nvdc_slot_data(cache, target));
 }
 
 void nvdc_compare_cut(struct nvdc_op *op, u64 first_page)
