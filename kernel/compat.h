@@ -85,6 +85,16 @@ static inline struct gendisk *compat_alloc_dax_disk(int node, unsigned int max_z
 #endif
 }
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 5, 0)
+typedef struct gendisk compat_opened_t;
+typedef blk_mode_t compat_open_mode_t;
+#define compat_opened_disk(opened) (opened)
+#else
+typedef struct block_device compat_opened_t;
+typedef fmode_t compat_open_mode_t;
+#define compat_opened_disk(opened) ((opened)->bd_disk)
+#endif
+
 /* Grows whenever the current task submits direct I/O, if the kernel keeps such accounts. */
 static inline u64 compat_task_io_bytes(void)
 {

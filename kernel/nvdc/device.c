@@ -2,15 +2,16 @@
 /*
  * Builds a device from its layers, and takes it apart in reverse.
  */
-#include <linux/reboot.h>
 #include <linux/slab.h>
-#include <linux/suspend.h>
 
 #include "nvdc/block/disk.h"
 #include "nvdc/cache/cleaner.h"
 #include "nvdc/dax/dax.h"
 #include "nvdc/device.h"
 #include "nvdc/sysfs/sysfs.h"
+
+/* udev opens a disk for a moment whenever it has changed. */
+#define CLOSE_PATIENCE HZ
 
 /* Each part is built on those before it. */
 struct nvdc_device {
@@ -23,10 +24,8 @@ struct nvdc_device {
 	struct nvdc_controller controller;
 	struct nvdc_cache cache;
 	struct nvdc_dax dax;
-	struct gendisk *disk;
+	struct nvdc_disk disk;
 	struct nvdc_sysfs sysfs;
-	struct notifier_block reboot_notifier;
-	struct notifier_block pm_notifier;
 };
 
 static int start_cache(struct nvdc_device *device)
@@ -66,15 +65,13 @@ static void stop_cache(struct nvdc_device *device)
 	nvdc_cache_destroy(&device->cache);
 }
 
-/* An orderly shutdown does not unload modules, and the region may not outlast it. */
-static int save_before_reboot(struct notifier_block *notifier, unsigned long event, void *unused)
+void nvdc_device_shut_down(struct nvdc_device *device)
 {
-	struct nvdc_device *device = container_of(notifier, struct nvdc_device, reboot_notifier);
 	struct nvdc_media *media = device->media;
 	bool cut = nvdc_power_is_off(&device->power);
 
 	if (media->in_memory)
-		return NOTIFY_DONE;
+		return;
 	nvdc_power_stop(&device->power);
 	nvdc_power_settle(&device->power);
 
@@ -83,44 +80,26 @@ static int save_before_reboot(struct notifier_block *notifier, unsigned long eve
 	media->ops->flush(media);
 	nvdc_battery_save(&device->battery, cut);
 	mutex_unlock(&device->controller.media_lock);
-	return NOTIFY_DONE;
-}
-
-/* The image would have the driver's tables, but not the slots that they describe. */
-static int refuse_hibernation(struct notifier_block *notifier, unsigned long event, void *unused)
-{
-	if (event != PM_HIBERNATION_PREPARE)
-		return NOTIFY_DONE;
-	return notifier_from_errno(
-		nvdc_refuse(-EBUSY, "hibernation would lose the cache; unload nvdc first"));
 }
 
 static int publish(struct nvdc_device *device)
 {
-	int err;
+	int err = nvdc_disk_add(&device->disk, &device->config, &device->cache, device->dax.device);
 
-	device->disk = nvdc_disk_add(&device->config, &device->cache, device->dax.device,
-				     device->region.node);
-	if (IS_ERR(device->disk))
-		return PTR_ERR(device->disk);
+	if (err)
+		return err;
 	device->sysfs = (struct nvdc_sysfs){ &device->config, &device->battery, &device->power,
 					     &device->controller, &device->cache };
-	err = nvdc_sysfs_add(&device->sysfs, device->disk);
-	if (err) {
-		nvdc_disk_remove(device->disk);
-		return err;
-	}
-	device->reboot_notifier.notifier_call = save_before_reboot;
-	device->pm_notifier.notifier_call = refuse_hibernation;
-	register_reboot_notifier(&device->reboot_notifier);
-	register_pm_notifier(&device->pm_notifier);
-	return 0;
+	err = nvdc_sysfs_add(&device->sysfs, device->disk.gendisk);
+	if (err)
+		nvdc_disk_remove(&device->disk);
+	return err;
 }
 
 static int build(struct nvdc_device *device)
 {
 	const struct nvdc_config *config = &device->config;
-	int err = nvdc_region_map(&device->region, config->memmap_start, config->memmap_size);
+	int err = nvdc_region_map(&device->region, config);
 
 	if (err)
 		return err;
@@ -140,6 +119,9 @@ static int build(struct nvdc_device *device)
 	pr_info("%s: %lluK of media in %s behind a %lluK cache, profile %s\n", config->name,
 		device->media->pages * 4, config->backing ?: "RAM", config->layout.slots * 4ull,
 		config->profile->name);
+	if (config->borrows && config->backing && config->durability == NVDC_DURABILITY_BATTERY)
+		pr_warn("%sborrowed RAM is no battery: with durability=battery, a crash or a reset of this machine loses data that was synced\n",
+			config->speaker);
 	return 0;
 
 stop:
@@ -151,17 +133,17 @@ unmap_region:
 	return err;
 }
 
-struct nvdc_device *nvdc_device_create(const char *name, const struct nvdc_parameters *parameters)
+struct nvdc_device *nvdc_device_create(unsigned int number,
+				       const struct nvdc_parameters *parameters)
 {
 	struct nvdc_device *device = kvzalloc(sizeof(*device), GFP_KERNEL);
 	int err;
 
 	if (!device)
 		return ERR_PTR(-ENOMEM);
-	device->config.name = name;
-	err = nvdc_config_parse(&device->config, parameters) ?:
-		      nvdc_stats_init(&device->stats)	     ?:
-							       build(device);
+	err = nvdc_config_parse(&device->config, number, parameters)   ?:
+		      nvdc_stats_init(&device->stats, &device->config) ?:
+									 build(device);
 	if (!err)
 		return device;
 	nvdc_stats_destroy(&device->stats);
@@ -169,12 +151,27 @@ struct nvdc_device *nvdc_device_create(const char *name, const struct nvdc_param
 	return ERR_PTR(err);
 }
 
+int nvdc_device_close(struct nvdc_device *device)
+{
+	const unsigned long deadline = jiffies + CLOSE_PATIENCE;
+
+	/* In this order, since a file system looks for pins before it lets go of the disk. */
+	while (!nvdc_disk_close(&device->disk) || nvdc_pins_remain(&device->dax.pins)) {
+		nvdc_disk_reopen(&device->disk);
+		if (time_after(jiffies, deadline))
+			return nvdc_refuse(
+				-EBUSY,
+				"%s is in use; unmount it, and close whatever has it or one of its pages",
+				device->config.name);
+		schedule_timeout_uninterruptible(HZ / 50);
+	}
+	return 0;
+}
+
 void nvdc_device_destroy(struct nvdc_device *device, bool unused)
 {
-	unregister_pm_notifier(&device->pm_notifier);
-	unregister_reboot_notifier(&device->reboot_notifier);
 	nvdc_sysfs_remove(&device->sysfs);
-	nvdc_disk_remove(device->disk);
+	nvdc_disk_remove(&device->disk);
 	stop_cache(device);
 	nvdc_battery_detach(&device->battery, device->media, unused);
 	nvdc_region_unmap(&device->region);

@@ -3,14 +3,11 @@
  * Parses a device's parameters.
  */
 #include <linux/minmax.h>
-#include <linux/sizes.h>
+#include <linux/nodemask.h>
 
 #include "model/base/parse.h"
 #include "nvdc/base/config.h"
 #include "nvdc/base/log.h"
-
-/* memremap_pages() works in units of this size. */
-#define REGION_ALIGNMENT SZ_2M
 
 static const char *const durability_names[] = {
 	[NVDC_DURABILITY_BATTERY] = "battery",
@@ -49,14 +46,21 @@ static int parse_range(struct nvdc_config *config, const struct nvdc_parameters 
 {
 	int err;
 
+	config->borrows = !given->memmap_start && !given->memmap_size;
+	if (config->borrows && !given->cache_size)
+		return nvdc_refuse(
+			-EINVAL,
+			"cache_size or memmap_start is missing; give cache_size=1G to borrow RAM, or boot with memmap=SIZE$START and give memmap_start=START memmap_size=SIZE");
+	if (config->borrows)
+		return 0;
 	if (!given->memmap_start || !given->memmap_size)
 		return nvdc_refuse(
 			-EINVAL,
 			"%s is missing; boot with memmap=SIZE$START and load with memmap_start=START memmap_size=SIZE",
 			given->memmap_start ? "memmap_size" : "memmap_start");
 
-	err = parse_size("memmap_start", given->memmap_start, REGION_ALIGNMENT, &config->memmap_start) ?:
-		      parse_size("memmap_size", given->memmap_size, REGION_ALIGNMENT,
+	err = parse_size("memmap_start", given->memmap_start, NVDC_REGION_ALIGNMENT, &config->memmap_start) ?:
+		      parse_size("memmap_size", given->memmap_size, NVDC_REGION_ALIGNMENT,
 				 &config->memmap_size);
 	if (err)
 		return err;
@@ -67,22 +71,54 @@ static int parse_range(struct nvdc_config *config, const struct nvdc_parameters 
 	return 0;
 }
 
+static int parse_node(struct nvdc_config *config, const struct nvdc_parameters *given)
+{
+	u64 node;
+	int err;
+
+	config->node = NUMA_NO_NODE;
+	if (!given->node)
+		return 0;
+	err = nvdc_config_parse_number("node", given->node, nr_node_ids - 1, &node);
+	if (!err)
+		config->node = node;
+	return err;
+}
+
 /* Only a backing store can lose what it was given, so only it needs the write buffer. */
-static u32 buffer_pages(const struct nvdc_config *config)
+static u32 buffer_pages(const struct nvdc_config *config, u64 region_size)
 {
 	if (!config->backing)
 		return 0;
-	return clamp_t(u64, config->memmap_size / 32, SZ_256K, SZ_32M) / NVDC_PAGE_SIZE;
+	return clamp_t(u64, region_size / 32, SZ_256K, SZ_32M) / NVDC_PAGE_SIZE;
+}
+
+static int parse_borrowed_size(struct nvdc_config *config, const struct nvdc_parameters *given)
+{
+	const u64 most = (u64)NVDC_MAX_SLOTS * NVDC_PAGE_SIZE;
+	u64 bytes;
+	int err = parse_size("cache_size", given->cache_size, NVDC_PAGE_SIZE, &bytes);
+
+	if (err)
+		return err;
+	if (bytes < NVDC_MIN_SLOTS * NVDC_PAGE_SIZE || bytes > most)
+		return nvdc_refuse(-EINVAL, "cache_size=%.40s is too %s; use 2M to %lluG",
+				   given->cache_size, bytes > most ? "large" : "small",
+				   most / SZ_1G);
+	config->layout = nvdc_layout_of(bytes / NVDC_PAGE_SIZE, buffer_pages(config, bytes));
+	return 0;
 }
 
 static int parse_cache_size(struct nvdc_config *config, const struct nvdc_parameters *given)
 {
-	u64 most = (u64)nvdc_layout_max_slots(config->memmap_size / NVDC_PAGE_SIZE,
-					      buffer_pages(config)) *
-		   NVDC_PAGE_SIZE;
+	const u32 buffer = buffer_pages(config, config->memmap_size);
+	const u64 most = (u64)nvdc_layout_max_slots(config->memmap_size / NVDC_PAGE_SIZE, buffer) *
+			 NVDC_PAGE_SIZE;
 	const u64 least = NVDC_MIN_SLOTS * NVDC_PAGE_SIZE;
 	u64 bytes = most;
 
+	if (config->borrows)
+		return parse_borrowed_size(config, given);
 	if (most < least)
 		return nvdc_refuse(
 			-EINVAL,
@@ -101,7 +137,7 @@ static int parse_cache_size(struct nvdc_config *config, const struct nvdc_parame
 			"cache_size=%.40s is too %s; use 2M to %lluK, the most that this memmap_size holds",
 			given->cache_size, bytes < least ? "small" : "large", most / SZ_1K);
 
-	config->layout = nvdc_layout_of(bytes / NVDC_PAGE_SIZE, buffer_pages(config));
+	config->layout = nvdc_layout_of(bytes / NVDC_PAGE_SIZE, buffer);
 	return 0;
 }
 
@@ -131,7 +167,9 @@ static int parse_media(struct nvdc_config *config, const struct nvdc_parameters 
 			-EINVAL,
 			"backing is empty; name a file or a block device, or leave it out");
 
-	if (given->durability && nvdc_name_matches(given->durability, "media"))
+	/* Borrowed RAM does not outlast a reset, so it is no battery. */
+	if (given->durability ? nvdc_name_matches(given->durability, "media") :
+				config->borrows && config->backing)
 		config->durability = NVDC_DURABILITY_MEDIA;
 	else if (given->durability && !nvdc_name_matches(given->durability, "battery"))
 		return nvdc_refuse(-EINVAL,
@@ -215,12 +253,19 @@ static int parse_model(struct nvdc_config *config, const struct nvdc_parameters 
 	return nvdc_timing_check(&config->timing, why);
 }
 
-int nvdc_config_parse(struct nvdc_config *config, const struct nvdc_parameters *given)
+int nvdc_config_parse(struct nvdc_config *config, unsigned int number,
+		      const struct nvdc_parameters *given)
 {
 	struct nvdc_complaint why;
 	int err;
 
+	config->number = number;
+	scnprintf(config->name, sizeof(config->name), "nvdc%u", number);
+	if (number)
+		scnprintf(config->speaker, sizeof(config->speaker), "%s: ", config->name);
+
 	err = parse_range(config, given)	      ?:
+		      parse_node(config, given)	      ?:
 		      parse_media(config, given)      ?:
 		      parse_cache_size(config, given) ?:
 		      parse_capacity(config, given)   ?:

@@ -35,8 +35,10 @@ void nvdc_stats_reset(struct nvdc_stats *stats)
 		smp_store_release(&stats->origins[event], total(stats, event));
 }
 
-int nvdc_stats_init(struct nvdc_stats *stats)
+int nvdc_stats_init(struct nvdc_stats *stats, const struct nvdc_config *config)
 {
+	if (config->number)
+		memcpy(stats->device, config->name, NVDC_NAME_SIZE);
 	stats->events = __alloc_percpu(sizeof(stats->origins), sizeof(u64));
 	return stats->events ? 0 : -ENOMEM;
 }

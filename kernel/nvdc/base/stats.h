@@ -9,6 +9,7 @@
 
 #include "model/base/counters.h"
 #include "model/base/histogram.h"
+#include "nvdc/base/config.h"
 
 #define X(name) NVDC_EVENT_##name,
 enum nvdc_event {
@@ -24,6 +25,7 @@ enum nvdc_histogram {
 
 struct nvdc_stats {
 	u64 __percpu *events;
+	char device[NVDC_NAME_SIZE]; /* for the tracepoints; empty for nvdc0 */
 	u64 origins[NVDC_EVENT_COUNT];
 	atomic64_t histograms[NVDC_HISTOGRAM_COUNT][NVDC_BUCKETS];
 };
@@ -33,7 +35,7 @@ struct nvdc_stats {
 #define nvdc_histogram_add(stats, name, value) \
 	atomic64_inc(&(stats)->histograms[NVDC_HISTOGRAM_##name][nvdc_bucket_of(value)])
 
-int nvdc_stats_init(struct nvdc_stats *stats);
+int nvdc_stats_init(struct nvdc_stats *stats, const struct nvdc_config *config);
 void nvdc_stats_destroy(struct nvdc_stats *stats);
 u64 nvdc_stat_read(const struct nvdc_stats *stats, enum nvdc_event event);
 void nvdc_stats_reset(struct nvdc_stats *stats);

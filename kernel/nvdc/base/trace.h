@@ -10,43 +10,53 @@
 
 #include <linux/tracepoint.h>
 
+#include "nvdc/base/stats.h"
+
 /* clang-format off */
 
+/* Events of any device but nvdc0 end with its name. */
+#define DEVICE_FIELD __array(char, device, NVDC_NAME_SIZE)
+#define ASSIGN_DEVICE memcpy(__entry->device, stats->device, NVDC_NAME_SIZE)
+#define SHOW_DEVICE __entry->device[0] ? " device=" : "", __entry->device
+
 TRACE_EVENT(nvdc_access,
-	TP_PROTO(u64 page, bool writes),
-	TP_ARGS(page, writes),
-	TP_STRUCT__entry(__field(u64, page) __field(bool, writes)),
-	TP_fast_assign(__entry->page = page; __entry->writes = writes;),
-	TP_printk("page=%llu write=%d", __entry->page, __entry->writes)
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, bool writes),
+	TP_ARGS(stats, page, writes),
+	TP_STRUCT__entry(__field(u64, page) __field(bool, writes) DEVICE_FIELD),
+	TP_fast_assign(__entry->page = page; __entry->writes = writes; ASSIGN_DEVICE;),
+	TP_printk("page=%llu write=%d%s%s", __entry->page, __entry->writes, SHOW_DEVICE)
 );
 
 TRACE_EVENT(nvdc_trim,
-	TP_PROTO(u64 page, u64 count),
-	TP_ARGS(page, count),
-	TP_STRUCT__entry(__field(u64, page) __field(u64, count)),
-	TP_fast_assign(__entry->page = page; __entry->count = count;),
-	TP_printk("page=%llu count=%llu", __entry->page, __entry->count)
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u64 count),
+	TP_ARGS(stats, page, count),
+	TP_STRUCT__entry(__field(u64, page) __field(u64, count) DEVICE_FIELD),
+	TP_fast_assign(__entry->page = page; __entry->count = count; ASSIGN_DEVICE;),
+	TP_printk("page=%llu count=%llu%s%s", __entry->page, __entry->count, SHOW_DEVICE)
 );
 
 TRACE_EVENT(nvdc_miss,
-	TP_PROTO(u64 page, u64 ns),
-	TP_ARGS(page, ns),
-	TP_STRUCT__entry(__field(u64, page) __field(u64, ns)),
-	TP_fast_assign(__entry->page = page; __entry->ns = ns;),
-	TP_printk("page=%llu ns=%llu", __entry->page, __entry->ns)
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u64 ns),
+	TP_ARGS(stats, page, ns),
+	TP_STRUCT__entry(__field(u64, page) __field(u64, ns) DEVICE_FIELD),
+	TP_fast_assign(__entry->page = page; __entry->ns = ns; ASSIGN_DEVICE;),
+	TP_printk("page=%llu ns=%llu%s%s", __entry->page, __entry->ns, SHOW_DEVICE)
 );
 
 DECLARE_EVENT_CLASS(nvdc_page_in_slot,
-	TP_PROTO(u64 page, u32 slot),
-	TP_ARGS(page, slot),
-	TP_STRUCT__entry(__field(u64, page) __field(u32, slot)),
-	TP_fast_assign(__entry->page = page; __entry->slot = slot;),
-	TP_printk("page=%llu slot=%u", __entry->page, __entry->slot)
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u32 slot),
+	TP_ARGS(stats, page, slot),
+	TP_STRUCT__entry(__field(u64, page) __field(u32, slot) DEVICE_FIELD),
+	TP_fast_assign(__entry->page = page; __entry->slot = slot; ASSIGN_DEVICE;),
+	TP_printk("page=%llu slot=%u%s%s", __entry->page, __entry->slot, SHOW_DEVICE)
 );
 
-DEFINE_EVENT(nvdc_page_in_slot, nvdc_cachefill, TP_PROTO(u64 page, u32 slot), TP_ARGS(page, slot));
-DEFINE_EVENT(nvdc_page_in_slot, nvdc_writeback, TP_PROTO(u64 page, u32 slot), TP_ARGS(page, slot));
-DEFINE_EVENT(nvdc_page_in_slot, nvdc_evict, TP_PROTO(u64 page, u32 slot), TP_ARGS(page, slot));
+DEFINE_EVENT(nvdc_page_in_slot, nvdc_cachefill,
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u32 slot), TP_ARGS(stats, page, slot));
+DEFINE_EVENT(nvdc_page_in_slot, nvdc_writeback,
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u32 slot), TP_ARGS(stats, page, slot));
+DEFINE_EVENT(nvdc_page_in_slot, nvdc_evict,
+	TP_PROTO(const struct nvdc_stats *stats, u64 page, u32 slot), TP_ARGS(stats, page, slot));
 
 #endif /* NVDC_TRACE_H */
 

@@ -24,7 +24,7 @@ static struct nvdc_slot *begin_access(struct nvdc_cache *cache, u64 position, bo
 			nvdc_cache_lease(cache, position >> PAGE_SHIFT, &bio_caller);
 	int err;
 
-	trace_nvdc_access(position >> PAGE_SHIFT, writes);
+	trace_nvdc_access(cache->stats, position >> PAGE_SHIFT, writes);
 	if (!writes || IS_ERR(slot))
 		return slot;
 	err = nvdc_slot_may_write(cache, slot, NVDC_BIO_RESERVE);
@@ -120,10 +120,15 @@ static int move_data(struct nvdc_cache *cache, struct bio *bio)
 	}
 }
 
+static struct nvdc_disk *disk_of(const struct gendisk *gendisk)
+{
+	return gendisk->private_data;
+}
+
 static void nvdc_submit_bio(struct bio *bio)
 {
 	struct gendisk *disk = bio->bi_bdev->bd_disk;
-	struct nvdc_cache *cache = disk->private_data;
+	struct nvdc_cache *cache = disk_of(disk)->cache;
 	bool counted = blk_queue_io_stat(disk->queue);
 	unsigned long started = counted ? bio_start_io_acct(bio) : 0;
 	int err = 0;
@@ -142,48 +147,70 @@ static void nvdc_submit_bio(struct bio *bio)
 	bio_endio(bio);
 }
 
+static int nvdc_open(compat_opened_t *opened, compat_open_mode_t mode)
+{
+	return disk_of(compat_opened_disk(opened))->closed ? -ENXIO : 0;
+}
+
 static const struct block_device_operations nvdc_block_ops = {
 	.owner = THIS_MODULE,
+	.open = nvdc_open,
 	.submit_bio = nvdc_submit_bio,
 };
 
-struct gendisk *nvdc_disk_add(const struct nvdc_config *config, struct nvdc_cache *cache,
-			      struct dax_device *dax_device, int node)
+bool nvdc_disk_close(struct nvdc_disk *disk)
 {
-	struct gendisk *disk = compat_alloc_dax_disk(node, MAX_ZERO_SECTORS);
+	mutex_lock(&disk->gendisk->open_mutex);
+	disk->closed = !disk_openers(disk->gendisk);
+	mutex_unlock(&disk->gendisk->open_mutex);
+	return disk->closed;
+}
+
+void nvdc_disk_reopen(struct nvdc_disk *disk)
+{
+	mutex_lock(&disk->gendisk->open_mutex);
+	disk->closed = false;
+	mutex_unlock(&disk->gendisk->open_mutex);
+}
+
+int nvdc_disk_add(struct nvdc_disk *disk, const struct nvdc_config *config,
+		  struct nvdc_cache *cache, struct dax_device *dax_device)
+{
+	struct gendisk *gendisk = compat_alloc_dax_disk(cache->region->node, MAX_ZERO_SECTORS);
 	int err;
 
-	if (IS_ERR(disk))
-		return disk;
-	disk->fops = &nvdc_block_ops;
-	disk->private_data = cache;
-	strscpy(disk->disk_name, config->name, sizeof(disk->disk_name));
-	set_capacity(disk, cache->controller->media->pages << PAGE_SECTORS_SHIFT);
+	if (IS_ERR(gendisk))
+		return PTR_ERR(gendisk);
+	*disk = (struct nvdc_disk){ gendisk, cache };
+	gendisk->fops = &nvdc_block_ops;
+	gendisk->private_data = disk;
+	strscpy(gendisk->disk_name, config->name, sizeof(gendisk->disk_name));
+	set_capacity(gendisk, cache->controller->media->pages << PAGE_SECTORS_SHIFT);
 	/*
 	 * Writing to a backing store takes memory, so dirty pages on top of this disk must not
 	 * fill it. The ordinary limit lets them, for a while after free memory has shrunk.
 	 */
 	if (config->backing)
-		disk->bdi->capabilities |= BDI_CAP_STRICTLIMIT;
+		gendisk->bdi->capabilities |= BDI_CAP_STRICTLIMIT;
 
-	err = dax_add_host(dax_device, disk);
+	err = dax_add_host(dax_device, gendisk);
 	if (err)
 		goto put;
-	err = add_disk(disk);
+	err = add_disk(gendisk);
 	if (err)
 		goto remove_host;
-	return disk;
+	return 0;
 
 remove_host:
-	dax_remove_host(disk);
+	dax_remove_host(gendisk);
 put:
-	put_disk(disk);
-	return ERR_PTR(err);
+	put_disk(gendisk);
+	return err;
 }
 
-void nvdc_disk_remove(struct gendisk *disk)
+void nvdc_disk_remove(struct nvdc_disk *disk)
 {
-	dax_remove_host(disk);
-	del_gendisk(disk);
-	put_disk(disk);
+	dax_remove_host(disk->gendisk);
+	del_gendisk(disk->gendisk);
+	put_disk(disk->gendisk);
 }

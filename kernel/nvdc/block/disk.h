@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The block front end, /dev/nvdc0.
+ * The block front end, /dev/nvdcN.
  */
 #ifndef NVDC_DISK_H
 #define NVDC_DISK_H
@@ -10,8 +10,18 @@
 
 #include "nvdc/cache/cache.h"
 
-struct gendisk *nvdc_disk_add(const struct nvdc_config *config, struct nvdc_cache *cache,
-			      struct dax_device *dax_device, int node);
-void nvdc_disk_remove(struct gendisk *disk);
+struct nvdc_disk {
+	struct gendisk *gendisk;
+	struct nvdc_cache *cache;
+	bool closed; /* to new users; under the disk's open_mutex */
+};
+
+int nvdc_disk_add(struct nvdc_disk *disk, const struct nvdc_config *config,
+		  struct nvdc_cache *cache, struct dax_device *dax_device);
+void nvdc_disk_remove(struct nvdc_disk *disk);
+
+/* Keeps new users out if it has none, and says whether it does. */
+bool nvdc_disk_close(struct nvdc_disk *disk);
+void nvdc_disk_reopen(struct nvdc_disk *disk);
 
 #endif /* NVDC_DISK_H */

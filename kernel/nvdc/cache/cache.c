@@ -144,14 +144,16 @@ void nvdc_cache_destroy(struct nvdc_cache *cache)
 static int alloc_tables(struct nvdc_cache *cache, bool flush_to_media)
 {
 	size_t bitmap_size = BITS_TO_LONGS(cache->slot_count) * sizeof(long);
+	int node = cache->region->node;
 
-	cache->slots = vzalloc(array_size(cache->slot_count, sizeof(*cache->slots)));
-	cache->buckets = vzalloc(sizeof(*cache->buckets) << cache->bucket_bits);
-	cache->free_slots = vzalloc(array_size(cache->slot_count, sizeof(*cache->free_slots)));
-	cache->policy_state = vzalloc(cache->policy->state_size(cache->slot_count));
-	cache->dirty = vzalloc(bitmap_size);
-	cache->mapped = vzalloc(bitmap_size);
-	cache->unflushed = flush_to_media ? vzalloc(bitmap_size) : NULL;
+	cache->slots = vzalloc_node(array_size(cache->slot_count, sizeof(*cache->slots)), node);
+	cache->buckets = vzalloc_node(sizeof(*cache->buckets) << cache->bucket_bits, node);
+	cache->free_slots =
+		vzalloc_node(array_size(cache->slot_count, sizeof(*cache->free_slots)), node);
+	cache->policy_state = vzalloc_node(cache->policy->state_size(cache->slot_count), node);
+	cache->dirty = vzalloc_node(bitmap_size, node);
+	cache->mapped = vzalloc_node(bitmap_size, node);
+	cache->unflushed = flush_to_media ? vzalloc_node(bitmap_size, node) : NULL;
 
 	if (cache->slots && cache->buckets && cache->free_slots && cache->policy_state &&
 	    cache->dirty && cache->mapped && (cache->unflushed || !flush_to_media))
@@ -172,8 +174,8 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 	cache->policy = config->policy;
 	cache->slot_count = config->layout.slots;
 	cache->bucket_bits = order_base_2(cache->slot_count);
-	cache->data = nvdc_region_page(region, config->layout.first_slot);
-	cache->first_pfn = nvdc_region_pfn(region, config->layout.first_slot);
+	cache->region = region;
+	cache->pieces = region->pieces;
 	cache->map = nvdc_region_page(region, NVDC_MAP_PAGE);
 	spin_lock_init(&cache->lock);
 	mutex_init(&cache->flush_lock);

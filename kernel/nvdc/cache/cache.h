@@ -76,8 +76,8 @@ struct nvdc_cache {
 	unsigned int bucket_bits;
 	struct hlist_head *buckets;
 	struct nvdc_slot *slots;
-	void *data;
-	unsigned long first_pfn;
+	void *const *pieces; /* the region's, a load nearer */
+	const struct nvdc_region *region;
 	u64 *map; /* in the region; shows a slot dirty before the first store to it */
 	unsigned long *dirty;
 	unsigned long *mapped;
@@ -113,13 +113,13 @@ static inline u32 nvdc_slot_number(const struct nvdc_cache *cache, const struct 
 
 static inline void *nvdc_slot_data(const struct nvdc_cache *cache, const struct nvdc_slot *slot)
 {
-	return cache->data + ((size_t)nvdc_slot_number(cache, slot) << PAGE_SHIFT);
+	return nvdc_piece_slot(cache->pieces, nvdc_slot_number(cache, slot));
 }
 
 static inline unsigned long nvdc_slot_pfn(const struct nvdc_cache *cache,
 					  const struct nvdc_slot *slot)
 {
-	return cache->first_pfn + nvdc_slot_number(cache, slot);
+	return PHYS_PFN(__pa(nvdc_slot_data(cache, slot)));
 }
 
 static inline struct page *nvdc_slot_frame(const struct nvdc_cache *cache,

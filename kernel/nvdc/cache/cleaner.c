@@ -79,7 +79,7 @@ void nvdc_cleaner_retime(struct nvdc_cache *cache)
 
 int nvdc_cleaner_start(struct nvdc_cache *cache, const char *name)
 {
-	cache->cleaner = kthread_create(cleaner_thread, cache, "%s-clean", name);
+	cache->cleaner = nvdc_region_run(cache->region, cleaner_thread, cache, name, "-clean");
 	if (IS_ERR(cache->cleaner))
 		return PTR_ERR(cache->cleaner);
 	nvdc_cleaner_retime(cache);

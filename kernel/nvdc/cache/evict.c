@@ -48,7 +48,7 @@ static bool take_free(struct search *search, u32 spares, bool borrows)
 
 static void evict(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
-	trace_nvdc_evict(slot->page, nvdc_slot_number(cache, slot));
+	trace_nvdc_evict(cache->stats, slot->page, nvdc_slot_number(cache, slot));
 	nvdc_slot_forget_page(cache, slot);
 	nvdc_stat_inc(cache->stats, evictions);
 }

@@ -78,7 +78,7 @@ static struct nvdc_slot *miss(struct nvdc_cache *cache, u64 page, const struct n
 		return ERR_PTR(err == -EINTR ? err : -EIO);
 	took_ns = ktime_get_ns() - start_ns;
 	nvdc_histogram_add(cache->stats, miss_ns, took_ns);
-	trace_nvdc_miss(page, took_ns);
+	trace_nvdc_miss(cache->stats, page, took_ns);
 	nvdc_prefetch_after(cache, page, caller);
 	return room.slot;
 }

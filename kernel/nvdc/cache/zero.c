@@ -51,7 +51,7 @@ static void zero_cached_pages(struct nvdc_cache *cache, u64 first, u64 count, bo
 int nvdc_cache_zero(struct nvdc_cache *cache, u64 page, u64 count)
 {
 	if (count)
-		trace_nvdc_trim(page, count);
+		trace_nvdc_trim(cache->stats, page, count);
 	while (count) {
 		u32 pages = min_t(u64, count, MAX_TRIM_PAGES);
 		struct nvdc_request trim = { .command = { NVDC_TRIM, pages, page } };

@@ -32,10 +32,14 @@ static bool is_made_to_fail(const struct nvdc_controller *controller,
 				   command->opcode == NVDC_TRIM ? command->slot : 1);
 }
 
+static void *slot_of(const struct nvdc_controller *controller, const struct nvdc_command *command)
+{
+	return nvdc_piece_slot(controller->pieces, command->slot);
+}
+
 static int call_media(struct nvdc_controller *controller, const struct nvdc_command *command,
 		      bool redundant)
 {
-	void *slot = controller->slots + ((size_t)command->slot << PAGE_SHIFT);
 	struct nvdc_media *media = controller->media;
 
 	redundant &= command->opcode == NVDC_WRITEBACK;
@@ -45,12 +49,14 @@ static int call_media(struct nvdc_controller *controller, const struct nvdc_comm
 	switch (command->opcode) {
 	case NVDC_CACHEFILL:
 		nvdc_stat_inc(controller->stats, cachefills);
-		trace_nvdc_cachefill(command->page, command->slot);
-		return media->ops->read(media, command->page, slot);
+		trace_nvdc_cachefill(controller->stats, command->page, command->slot);
+		return media->ops->read(media, command->page, slot_of(controller, command));
 	case NVDC_WRITEBACK:
 		nvdc_stat_inc(controller->stats, writebacks);
-		trace_nvdc_writeback(command->page, command->slot);
-		return redundant ? 0 : media->ops->write(media, command->page, slot);
+		trace_nvdc_writeback(controller->stats, command->page, command->slot);
+		return redundant ? 0 :
+				   media->ops->write(media, command->page,
+						     slot_of(controller, command));
 	case NVDC_TRIM:
 		nvdc_stat_inc(controller->stats, trims);
 		return media->ops->trim(media, command->page, command->slot);
@@ -86,8 +92,8 @@ static int execute(struct nvdc_controller *controller, const struct nvdc_command
 
 	if (err) {
 		nvdc_stat_inc(controller->stats, media_errors);
-		pr_err_ratelimited("media %s failed at page %llu: %pe\n", verbs[command->opcode],
-				   command->page, ERR_PTR(err));
+		pr_err_ratelimited("%smedia %s failed at page %llu: %pe\n", controller->speaker,
+				   verbs[command->opcode], command->page, ERR_PTR(err));
 	}
 	return err;
 }
@@ -197,8 +203,8 @@ static void check_pace(struct nvdc_controller *controller, const struct nvdc_req
 			      controller->schedule.timing.time_scale);
 	spin_unlock(&controller->lock);
 	if (cure)
-		pr_warn("this host cannot keep up: commands end more than %d%% late; time_scale=%llu would cure that\n",
-			NVDC_LATE_PERCENT, cure);
+		pr_warn("%sthis host cannot keep up: commands end more than %d%% late; time_scale=%llu would cure that\n",
+			controller->speaker, NVDC_LATE_PERCENT, cure);
 }
 
 static void wake_caller(struct nvdc_request *request)
@@ -442,7 +448,8 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	int err;
 
 	controller->area = nvdc_region_page(region, NVDC_COMMAND_PAGE);
-	controller->slots = nvdc_region_page(region, config->layout.first_slot);
+	controller->pieces = region->pieces;
+	controller->speaker = config->speaker;
 	controller->media = media;
 	controller->power = power;
 	controller->stats = stats;
@@ -454,7 +461,8 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	err = nvdc_controller_retime(controller, &config->timing);
 	if (err)
 		return err;
-	controller->thread = kthread_run(controller_thread, controller, "%s", config->name);
+	controller->thread =
+		nvdc_region_run(region, controller_thread, controller, config->name, "");
 	if (IS_ERR(controller->thread))
 		vfree(controller->schedule.medium);
 	return PTR_ERR_OR_ZERO(controller->thread);

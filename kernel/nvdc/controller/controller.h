@@ -56,7 +56,8 @@ struct nvdc_lane {
 
 struct nvdc_controller {
 	struct nvdc_lane_words *area;
-	void *slots;
+	void *const *pieces;
+	const char *speaker;
 	struct task_struct *thread;
 
 	struct nvdc_power *power;

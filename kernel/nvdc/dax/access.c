@@ -129,7 +129,7 @@ static __always_inline void hand_over(struct nvdc_cache *cache, struct nvdc_op *
 {
 	const bool writes = op->writes && role == NVDC_LEASE_TARGET;
 
-	trace_nvdc_access(slot->page, writes);
+	trace_nvdc_access(cache->stats, slot->page, writes);
 	if (writes)
 		nvdc_slot_will_write(cache, slot);
 	nvdc_op_hold(op, role, slot, flags | (writes ? NVDC_LEASE_WRITES : 0));
@@ -152,7 +152,7 @@ static noinline long access_in_general(struct nvdc_dax *dax, pgoff_t page, long 
 		return -EIO;
 	if (!op) {
 		pr_warn_once(
-			"DAX works only for a file system directly on nvdc0 or a partition of it\n");
+			"DAX works only for a file system directly on the device or a partition of it\n");
 		return -EOPNOTSUPP;
 	}
 	role = role_of(op, page);

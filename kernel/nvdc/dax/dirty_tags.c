@@ -20,7 +20,7 @@ void nvdc_dirty_tags_collected(struct nvdc_dirty_tags *tags, struct address_spac
 	entry = xa_load(&mapping->i_pages, index);
 	if (!xa_is_value(entry))
 		return;
-	number = compat_dax_entry_pfn(entry) - cache->first_pfn;
+	number = nvdc_region_slot_at(cache->region, compat_dax_entry_pfn(entry));
 	if (number < cache->slot_count && nvdc_slot_is_dirty(cache, &cache->slots[number]))
 		nvdc_slot_did_write(cache, &cache->slots[number]);
 }

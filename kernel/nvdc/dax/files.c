@@ -300,7 +300,7 @@ int nvdc_files_init(struct nvdc_files *files, struct dax_device *dax_device, str
 	return PTR_ERR(files->group);
 }
 
-/* A mounted file system holds the module, so every watch has ended by now. */
+/* A mounted file system holds the device, so every watch has ended by now. */
 void nvdc_files_exit(struct nvdc_files *files)
 {
 	fsnotify_wait_marks_destroyed();

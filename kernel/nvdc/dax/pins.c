@@ -37,7 +37,7 @@ static void follow_pins(struct nvdc_pins *pins)
 		/* An unload that follows at once still waits for this work to return. */
 		module_put(THIS_MODULE);
 	}
-	pins->holds_module = pinned;
+	WRITE_ONCE(pins->holds_module, pinned);
 	if (pinned)
 		queue_delayed_work(system_dfl_wq, &pins->work, POLL_DELAY);
 }
@@ -57,6 +57,11 @@ void nvdc_pins_check(struct nvdc_pins *pins)
 	pins->hand = 0;
 	follow_pins(pins);
 	mutex_unlock(&pins->lock);
+}
+
+bool nvdc_pins_remain(struct nvdc_pins *pins)
+{
+	return READ_ONCE(pins->holds_module);
 }
 
 void nvdc_pins_init(struct nvdc_pins *pins, struct nvdc_cache *cache)

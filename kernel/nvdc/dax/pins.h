@@ -21,5 +21,7 @@ void nvdc_pins_exit(struct nvdc_pins *pins);
 
 /* Call when a file system has no mappings left, and still holds the module. */
 void nvdc_pins_check(struct nvdc_pins *pins);
+/* Whether a frame of an unmounted file system is still pinned. */
+bool nvdc_pins_remain(struct nvdc_pins *pins);
 
 #endif /* NVDC_PINS_H */

@@ -12,6 +12,7 @@
 
 #include "nvdc/media/backed.h"
 #include "nvdc/media/battery.h"
+#include "nvdc/media/neighbours.h"
 #include "nvdc/media/ram.h"
 #include "nvdc/media/write_buffer.h"
 
@@ -99,7 +100,7 @@ static int check_region(struct nvdc_battery *battery)
 
 	if (battery->config->discard_region || is_paired(battery))
 		return 0;
-	if (is_attached(battery) && start != battery->config->memmap_start)
+	if (is_attached(battery) && start && start != battery->config->memmap_start)
 		return refuse(
 			-EBUSY, battery,
 			"is attached elsewhere, or has unsaved pages at memmap_start=%#llx; load it there, or add discard_region=1 to give them up",
@@ -234,17 +235,18 @@ static int recover(struct nvdc_battery *battery)
 	if (!is_attached(battery))
 		return 0;
 	if (!is_paired(battery)) {
-		pr_warn("unsafe shutdown: the region was lost before its pages were saved. %s\n",
-			advice);
+		pr_warn("%sunsafe shutdown: the region was lost before its pages were saved. %s\n",
+			battery->config->speaker, advice);
 		return mark_whole(battery, true);
 	}
 
 	err = save(battery, &battery->config->charge, &tally);
 	if (!err && tally.lost)
-		pr_warn("unsafe shutdown: recovered %llu pages from the region and lost %llu. %s\n",
-			tally.saved, tally.lost, advice);
+		pr_warn("%sunsafe shutdown: recovered %llu pages from the region and lost %llu. %s\n",
+			battery->config->speaker, tally.saved, tally.lost, advice);
 	else if (!err)
-		pr_info("recovered %llu pages from the region\n", tally.saved);
+		pr_info("%srecovered %llu pages from the region\n", battery->config->speaker,
+			tally.saved);
 	return err;
 }
 
@@ -308,6 +310,9 @@ struct nvdc_media *nvdc_battery_attach(struct nvdc_battery *battery,
 	battery->config = config;
 	battery->region = region;
 	battery->power = power;
+	err = config->borrows ? 0 : nvdc_neighbours_check(region, config);
+	if (err)
+		return ERR_PTR(err);
 	if (!config->backing) {
 		err = check_region(battery);
 		if (err)
@@ -338,8 +343,13 @@ int nvdc_battery_save(struct nvdc_battery *battery, bool cut)
 	atomic64_set(&battery->power->commands_left, 0);
 	err = save(battery, cut ? &battery->config->charge : &full, &tally);
 	if (!err && tally.lost)
-		pr_warn("unsafe shutdown: the battery saved %llu pages and lost %llu\n",
-			tally.saved, tally.lost);
+		pr_warn("%sunsafe shutdown: the battery saved %llu pages and lost %llu\n",
+			battery->config->speaker, tally.saved, tally.lost);
+	if (err && battery->config->borrows)
+		return refuse(
+			err, battery,
+			"cannot be written (%pe), and borrowed RAM cannot keep what was not saved; repair it, and check the file system on it",
+			ERR_PTR(err));
 	return err ? refuse(err, battery,
 			    "cannot be written (%pe); the region keeps the unsaved pages, so leave the machine on, free some space or repair it, and load again",
 			    ERR_PTR(err)) :

@@ -26,7 +26,7 @@ struct nvdc_media *nvdc_battery_attach(struct nvdc_battery *battery,
 /*
  * Saves the dirty slots and marks the media as whole. Nothing may use either any more.
  * It saves all, except that after a power @cut the battery may be a failing one.
- * If this fails, the region keeps the pages for the next load.
+ * If this fails, a reserved region keeps the pages for the next load.
  */
 int nvdc_battery_save(struct nvdc_battery *battery, bool cut);
 

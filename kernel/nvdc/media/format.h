@@ -40,7 +40,7 @@ struct nvdc_media_header {
 	struct nvdc_seal seal;
 	struct nvdc_attachment attachment;
 	__le64 pages;
-	__le64 region_start;
+	__le64 region_start; /* 0 for borrowed RAM */
 	__le64 unsafe_shutdowns;
 	__le32 flags;
 	__le32 zero;

@@ -20,7 +20,8 @@ void nvdc_power_cut(struct nvdc_power *power)
 	if (READ_ONCE(power->panics))
 		panic("nvdc: power cut");
 	if (power->blackout && !nvdc_power_is_off(power))
-		pr_notice("power cut; unmount, unload and load again to bring the device back\n");
+		pr_notice("%spower cut; unmount, unload and load again to bring the device back\n",
+			  power->speaker);
 	nvdc_power_stop(power);
 }
 
@@ -39,6 +40,7 @@ int nvdc_power_refuse(struct nvdc_power *power)
 
 void nvdc_power_init(struct nvdc_power *power, const struct nvdc_config *config)
 {
+	power->speaker = config->speaker;
 	power->panics = config->cut_panics;
 	atomic64_set(&power->commands_left, config->cut_after);
 	init_completion(&power->unmapped);

@@ -12,6 +12,7 @@
 #include "nvdc/base/config.h"
 
 struct nvdc_power {
+	const char *speaker;
 	bool off;
 	bool panics; /* a cut takes the whole machine down */
 	atomic64_t commands_left; /* until the cut, or 0 */

@@ -73,3 +73,14 @@ int nvdc_memory_map_has_ram(u64 start, u64 end)
 	}
 	return err == -ENOENT && number ? ram_end >= end : err;
 }
+
+u64 nvdc_memory_map_entry_start(u64 address)
+{
+	struct map_entry entry;
+	unsigned int number;
+
+	for (number = 0; !read_entry(number, &entry); number++)
+		if (entry.first <= address && address <= entry.last)
+			return entry.first;
+	return address;
+}

@@ -5,6 +5,9 @@
 #include "nvdc/cache/cleaner.h"
 #include "nvdc/sysfs/attributes.h"
 
+NVDC_ATTR_SHOWS(region, "%s", sysfs->config->borrows ? "borrowed" : "reserved");
+NVDC_ATTR_SHOWS(node, "%d", sysfs->cache->region->node);
+NVDC_ATTR_SHOWS(borrowed_size, "%lu", sysfs->cache->region->loan.count *memory_block_size_bytes());
 NVDC_ATTR_SHOWS(memmap_start, "%#llx", sysfs->config->memmap_start);
 NVDC_ATTR_SHOWS(memmap_size, "%llu", sysfs->config->memmap_size);
 NVDC_ATTR_SHOWS(cache_size, "%llu", (u64)sysfs->cache->slot_count << PAGE_SHIFT);
@@ -96,7 +99,10 @@ static struct attribute *settings[] = {
 #define X(name, minimum, maximum, meaning) &timing_attrs[NVDC_SETTING_##name].attr,
 	NVDC_TIMING_SETTINGS(X)
 #undef X
-		& memmap_start_attr.attr,
+		& region_attr.attr,
+	&node_attr.attr,
+	&borrowed_size_attr.attr,
+	&memmap_start_attr.attr,
 	&memmap_size_attr.attr,
 	&cache_size_attr.attr,
 	&capacity_attr.attr,
