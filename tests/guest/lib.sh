@@ -6,7 +6,7 @@
 # shellcheck source=tests/guest/harness.sh
 . "$(dirname "${BASH_SOURCE[0]}")/harness.sh"
 
-readonly DEV=/dev/nvdc0 SYSFS=/sys/block/nvdc0/nvdc MNT=/mnt/nvdc
+readonly DEV=/dev/nvdc0 SYSFS=/sys/block/nvdc0/nvdc MNT=/mnt/nvdc CONFIGFS=/sys/kernel/config/nvdc
 
 # load_nvdc [PARAMETER=VALUE]...: on the VM's reserved range, unless a parameter names another.
 load_nvdc() {
@@ -19,6 +19,17 @@ load_nvdc() {
 unload_nvdc() {
 	rmmod nvdc
 	[[ ! -e $DEV ]] || fail "$DEV outlived the module"
+}
+
+# power_on NAME [SETTING=VALUE]...: through configfs.
+power_on() {
+	local pair
+
+	[[ -d $CONFIGFS/$1 ]] || mkdir "$CONFIGFS/$1"
+	for pair in "${@:2}"; do
+		echo "${pair#*=}" >"$CONFIGFS/$1/${pair%%=*}"
+	done
+	echo 1 >"$CONFIGFS/$1/power"
 }
 
 # make_fs xfs|ext4: mounted at $MNT. XFS needs 300 MiB.

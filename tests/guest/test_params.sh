@@ -106,7 +106,7 @@ test_every_parameter_is_shown() {
 	assert_settings memmap_size=$((8 << 20)) cache_size=$((3 << 20)) capacity=$((1 << 40)) \
 		profile=ideal policy=lrc trefi_ns=3900 trfc_ns=1024 cp_depth=4 time_scale=2
 	while IFS=: read -r name _; do
-		[[ -r $SYSFS/$name ]] || fail "sysfs does not show $name"
+		[[ -r $SYSFS/$name || $name == nr_devices ]] || fail "sysfs does not show $name"
 		count=$((count + 1))
 	done < <(modinfo --field parm "$NVDC_KO")
 	assert_ge $count 13 parameters

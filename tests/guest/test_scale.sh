@@ -32,7 +32,7 @@ test_hibernation_is_refused() {
 
 # hog KIB: leaves that much memory free.
 hog() {
-	mkdir /mnt/hog
+	mkdir -p /mnt/hog
 	mount -t tmpfs -o size=1G tmpfs /mnt/hog
 	fallocate --length $(($(available_kib) - $1))K /mnt/hog/memory
 }

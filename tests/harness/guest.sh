@@ -49,6 +49,7 @@ release_devices() {
 	done
 	! compgen -G '/sys/block/dm-*' >/dev/null || dmsetup remove_all
 	! compgen -G '/sys/block/loop*/loop' >/dev/null || losetup -D
+	! compgen -G '/sys/kernel/config/nvdc/nvdc*' >/dev/null || rmdir /sys/kernel/config/nvdc/nvdc*
 	[[ ! -d /sys/module/nvdc ]] || rmmod nvdc
 }
 

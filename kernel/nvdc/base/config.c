@@ -47,16 +47,12 @@ static int parse_range(struct nvdc_config *config, const struct nvdc_parameters 
 	int err;
 
 	config->borrows = !given->memmap_start && !given->memmap_size;
-	if (config->borrows && !given->cache_size)
-		return nvdc_refuse(
-			-EINVAL,
-			"cache_size or memmap_start is missing; give cache_size=1G to borrow RAM, or boot with memmap=SIZE$START and give memmap_start=START memmap_size=SIZE");
-	if (config->borrows)
+	if (config->borrows && given->cache_size)
 		return 0;
 	if (!given->memmap_start || !given->memmap_size)
 		return nvdc_refuse(
 			-EINVAL,
-			"%s is missing; boot with memmap=SIZE$START and load with memmap_start=START memmap_size=SIZE",
+			"%s is missing; boot with memmap=SIZE$START and give memmap_start=START memmap_size=SIZE, or give cache_size=1G alone to borrow RAM",
 			given->memmap_start ? "memmap_size" : "memmap_start");
 
 	err = parse_size("memmap_start", given->memmap_start, NVDC_REGION_ALIGNMENT, &config->memmap_start) ?:
