@@ -26,7 +26,7 @@ printed on its standard input, and exits with 0 if all is well.
   --capacity SIZE      in M or G (default 512M)
   --param NAME=VALUE   a parameter for nvdc.ko; repeatable (defaults: cache_size=2M profile=none)
   --vm OPTION          an option for nvdc-vm, such as --vm --kernel=6.1; repeatable
-  --here               use this machine and not a VM; give memmap_start and memmap_size
+  --here               use this machine and not a VM: its reserved range, or else borrowed RAM
   --module FILE        with --here, nvdc.ko (default: the installed one)
   --help               show this text
 

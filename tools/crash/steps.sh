@@ -17,9 +17,10 @@ media_size() {
 
 # load [PARAMETER=VALUE]...
 load() {
-	local loader=(modprobe nvdc) range=()
+	local loader=(modprobe nvdc) range=(durability=battery)
 
 	[[ -z $module ]] || loader=(insmod "$module")
+	# Borrowed RAM is a battery for these cuts too, though that is not its default.
 	[[ -z ${NVDC_MEMMAP_START-} ]] ||
 		range=("memmap_start=$NVDC_MEMMAP_START" "memmap_size=$NVDC_MEMMAP_SIZE")
 	"${loader[@]}" "${range[@]}" "${params[@]}" "backing=\"$backing\"" "$@" && return
