@@ -3,16 +3,10 @@
 # nvdcctl on the live device. No refusal may cost a byte.
 # vm: --cpus 1
 # last kernel only
-# shellcheck source=tests/guest/lib.sh
-. "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/guest/nvdcctl.sh
+. "$(dirname "$0")/nvdcctl.sh"
 
 SMALL=(--cache-size 2M --capacity 32M --profile none)
-
-# refuses REGEX ARGUMENT...
-refuses() {
-	! nvdcctl "${@:2}" 2>error || fail "${*:2} succeeded"
-	grep -qE -- "$1" error || fail "expected '$1' in: $(<error)"
-}
 
 assert_unloaded() {
 	[[ ! -e $DEV ]] || fail "the module is loaded"
@@ -119,6 +113,43 @@ test_up_does_not_mount_after_an_unsafe_shutdown() {
 	nvdcctl down
 	refuses 'loaded but not mounted' up --backing crashed
 	assert_eq "$(nvdcctl status --json | jq -c '[.unsafe_shutdowns, .mount]')" '[1,null]'
+}
+
+# where DEVICE: its part in MiB from the start of the reserved range, as START+SIZE.
+where() {
+	local settings=/sys/block/$1/nvdc
+
+	echo "$((($(<"$settings/memmap_start") - range_start) >> 20))+$(($(<"$settings/memmap_size") >> 20))"
+}
+
+test_a_range_is_shared_and_each_part_is_found_after_a_crash() {
+	local quick=(--profile none --no-mount) range_start device
+
+	mkdir /mnt/state && mount --bind /mnt/state /var/lib
+	trap 'umount -l /var/lib' EXIT
+	nvdcctl up "${quick[@]}" --param memmap_size=8M
+	range_start=$(($(setting_of memmap_start)))
+	nvdcctl up "${quick[@]}" --device nvdc1 --cache-size 4M
+	nvdcctl up "${quick[@]}" --device nvdc10 --capacity 32M
+	assert_eq "$(where nvdc0) $(where nvdc10) $(where nvdc1)" '0+8 8+242 250+6'
+	refuses 'no reserved range has' up --device nvdc2 --param memmap_size=4M
+
+	# Copies that are taken now are what a crash would leave on the disk.
+	cp -a --sparse=always /var/lib/nvdc crashed
+	for device in nvdc0 nvdc1 nvdc10; do
+		nvdcctl down --device $device
+	done
+	assert_eq "$(echo /var/lib/nvdc/*.part)" '/var/lib/nvdc/*.part' "the notes"
+	cp -a crashed/. /var/lib/nvdc
+	nvdcctl up "${quick[@]}" --device nvdc2 --volatile --cache-size 2M 2>warning
+	grep 'borrowing RAM' warning
+	for device in nvdc10 nvdc0 nvdc1; do
+		nvdcctl up "${quick[@]}" --device $device
+	done
+	assert_eq "$(where nvdc0) $(where nvdc10) $(where nvdc1)" '0+8 8+242 250+6' "after the crash"
+	for device in nvdc0 nvdc1 nvdc2 nvdc10; do
+		nvdcctl down --device $device --discard
+	done
 }
 
 test_set_changes_all_or_nothing() {

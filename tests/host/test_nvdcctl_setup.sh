@@ -66,6 +66,32 @@ make_healthy_machine() {
 	make_module $RELEASE
 }
 
+# One that has reserved nothing, with AVAILABLE_MIB.
+make_lending_machine() {
+	make_healthy_machine
+	boot_with quiet
+	put root/etc/default/grub
+	put root/boot/grub/grub.cfg
+	put root/boot/config-$RELEASE CONFIG_FS_DAX=y CONFIG_MEMORY_HOTREMOVE=y
+	put root/sys/devices/system/memory/block_size_bytes 8000000
+	put root/proc/meminfo "MemAvailable:   $(($1 << 10)) kB"
+}
+
+# add_device NAME MEMMAP_SIZE BACKING DURABILITY [BATTERY_PERCENT]
+add_device() {
+	put "root/sys/block/$1/nvdc/memmap_size" "$2"
+	put "root/sys/block/$1/nvdc/backing" "$3"
+	put "root/sys/block/$1/nvdc/durability" "$4"
+	put "root/sys/block/$1/nvdc/battery_percent" "${5:-100}"
+}
+
+# says CHECK REGEX: and finds no problem.
+says() {
+	nvdcctl doctor --json >findings || fail "a problem in: $(<findings)"
+	jq -e --arg check "$1" --arg finding "$2" 'any(.[]; .check == $check and (.finding | test($finding)))' \
+		findings || fail "expected '$2' in: $(<findings)"
+}
+
 planned() {
 	nvdcctl plan "$@" --json | jq -r .parameter
 }
@@ -151,6 +177,50 @@ test_doctor_passes_a_healthy_machine() {
 	assert_eq "$(nvdcctl doctor --json | jq -r '[.[].verdict] | unique | join(" ")')" ok verdicts
 	put root/etc/default/grub "GRUB_CMDLINE_LINUX='memmap=0x100000000\\\$8g'"$'\r'
 	nvdcctl doctor
+}
+
+test_doctor_checks_borrowing_where_nothing_is_reserved() {
+	make_lending_machine 15000
+	says borrowing 'blocks of 128M.* default cache is 1G$'
+	says survives 'synced data survives .* a panic or reset, a real power loss'
+	put root/proc/meminfo 'MemAvailable:   1700000 kB'
+	says borrowing 'default cache is 360M$'
+	put root/proc/meminfo 'MemAvailable:   102400 kB'
+	finds borrowing 'only 100M' 'free some'
+	put root/boot/config-$RELEASE CONFIG_FS_DAX=y '# CONFIG_MEMORY_HOTREMOVE is not set'
+	finds borrowing HOTREMOVE 'nvdcctl plan'
+	boot_with 'memmap=4G$8G,1G$13G'
+	says choice '2 ranges'
+}
+
+test_doctor_says_what_survives_on_each_device() {
+	make_lending_machine 15000
+	add_device nvdc0 $G /a battery
+	add_device nvdc1 0 /b battery
+	add_device nvdc2 0 '' battery
+	add_device nvdc10 $G /c battery 50
+	says survives 'nvdc0, [^.]*; synced data survives a simulated power cut, a panic or reset; only part'
+	says survives 'nvdc1, [^.]*; synced data survives a simulated power cut; only part [^.]* reset'
+	says survives 'nvdc2, everything survives a process crash; nothing [^.]*\. On nvdc10'
+	says survives 'nvdc10, [^.]*; synced data survives a panic or reset; only part'
+	mkdir -p root/sys/module/nvdc
+	says configfs 'loaded without configfs'
+}
+
+test_devices_are_told_apart_by_their_whole_name() {
+	local name status
+
+	make_lending_machine 15000
+	add_device nvdc1 0 /b media
+	put root/proc/self/mounts '/dev/nvdc1p1 /one xfs dax=always 0 0' '/dev/nvdc10 /ten xfs rw 0 0'
+	says mount '^/one is mounted'
+	add_device nvdc10 0 /c media
+	finds mount '^/ten has no dax' dax=always
+	for name in nvdc nvdc01 nvdc256 nvdc1p1 ../nvdc1 nvdc-1 sda1; do
+		status=0
+		"$NVDC_BUILD/tests/nvdcctl" status --device $name 2>error || status=$?
+		assert_eq "$status:$(grep -c 'nvdc0 to nvdc255' error)" 2:1 "--device $name"
+	done
 }
 
 test_doctor_finds_a_mangled_parameter() {

@@ -2,7 +2,6 @@
 /* See filesystem.h. */
 #include <blkid/blkid.h>
 #include <dirent.h>
-#include <endian.h>
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/mount.h>
@@ -12,13 +11,10 @@
 #include "device.h"
 #include "filesystem.h"
 #include "kernel_log.h"
-#include "memory.h"
+#include "media.h"
 #include "root.h"
 
 #define XFS_LEAST (300 * MIB)
-#define BLANK_CHECK_MOST (8 * GIB)
-/* In the media's header; see docs/durability.md. */
-#define LOAD_ARRAY_SIZEFSET 32
 /* linux/fs.h has it, but clashes with sys/mount.h. */
 #ifndef BLKDISCARD
 #define BLKDISCARD _IO(0x12, 119)
@@ -26,18 +22,11 @@
 
 #define fail(...) (warnx(__VA_ARGS__), false)
 
-bool filesystem_prepare_folder(const char *folder)
+bool filesystem_folder_is_empty(const char *folder)
 {
-	char *path = text_of("%s/", folder);
 	const struct dirent *entry;
-	DIR *listing;
+	DIR *listing = opendir(folder);
 
-	for (char *end = path; (end = strchr(end + 1, '/')); *end = '/') {
-		*end = '\0';
-		if (mkdir(path, 0755) && errno != EEXIST)
-			return fail("cannot create %s: %s", path, strerror(errno));
-	}
-	listing = opendir(folder);
 	if (!listing)
 		return fail("cannot mount on %s: %s", folder, strerror(errno));
 	while ((entry = readdir(listing)) &&
@@ -52,7 +41,7 @@ bool filesystem_prepare_folder(const char *folder)
 /* Gives the kind of file system or partition table, "" for none, or NULL. */
 static const char *probe(void)
 {
-	blkid_probe prober = blkid_new_probe_from_filename(DEVICE);
+	blkid_probe prober = blkid_new_probe_from_filename(device_path());
 	const char *type = NULL;
 
 	if (!prober)
@@ -67,53 +56,13 @@ static const char *probe(void)
 	return type;
 }
 
-static bool holds_only_zeros(int fd, off_t position)
-{
-	static char chunk[MIB];
-
-	for (u64 scanned = 0; scanned < BLANK_CHECK_MOST; scanned += sizeof(chunk)) {
-		const off_t data = lseek(fd, position, SEEK_DATA);
-		ssize_t length;
-
-		if (data < 0 && errno == ENXIO)
-			return true;
-		position = max_t(off_t, position, data);
-		length = pread(fd, chunk, sizeof(chunk), position);
-		if (length <= 0)
-			return !length;
-		if (*chunk || memcmp(chunk, chunk + 1, length - 1))
-			return false;
-		position += length;
-	}
-	return false;
-}
-
-/* Raw data has no signature, so only zeros throughout count. The device is too slow to scan. */
-static bool media_is_blank(void)
-{
-	const struct device_value backing = device_text("backing");
-	u64 loads;
-	bool blank;
-	int fd;
-
-	if (!*backing.text)
-		return true;
-	fd = open(backing.text, O_RDONLY | O_CLOEXEC);
-	if (fd < 0)
-		return false;
-	blank = pread(fd, &loads, sizeof(loads), LOAD_ARRAY_SIZEFSET) == sizeof(loads) &&
-		(le64toh(loads) == 1 || holds_only_zeros(fd, NVDC_PAGE_SIZE));
-	close(fd);
-	return blank;
-}
-
 static void make_blank_again(void)
 {
 	u64 whole[] = { 0, device_number("capacity") };
-	const int fd = open(DEVICE, O_WRONLY | O_EXCL | O_CLOEXEC);
+	const int fd = open(device_path(), O_WRONLY | O_EXCL | O_CLOEXEC);
 
 	if (fd < 0 || ioctl(fd, BLKDISCARD, whole))
-		warn("cannot erase what mkfs left on " DEVICE);
+		warn("cannot erase what mkfs left on %s", device_path());
 	if (fd >= 0)
 		close(fd);
 }
@@ -130,8 +79,8 @@ static bool make(const char *type)
 		return fail("mkfs.%s is missing; install %s, or choose another with --fs", type,
 			    is_xfs ? "xfsprogs" : "e2fsprogs");
 	/* DAX needs blocks of a page, and a small ext4 would get less. */
-	if (run_program((const char *[]){ program, "-q", is_xfs ? xfs_features : "-b4096", DEVICE,
-					  NULL },
+	if (run_program((const char *[]){ program, "-q", is_xfs ? xfs_features : "-b4096",
+					  device_path(), NULL },
 			NULL))
 		return true;
 	make_blank_again();
@@ -142,12 +91,11 @@ static bool mount_with_dax(const char *type, const char *folder)
 {
 	const struct mounted *mounted;
 
-	kernel_log_mark();
-	if (mount(DEVICE, folder, type, 0, "dax=always")) {
+	kernel_log_mark(device_name());
+	if (mount(device_path(), folder, type, 0, "dax=always")) {
 		kernel_log_show();
-		return fail("cannot mount the %s on " DEVICE
-			    " with DAX: %s; nvdcctl doctor may know why",
-			    type, strerror(errno));
+		return fail("cannot mount the %s on %s with DAX: %s; nvdcctl doctor may know why",
+			    type, device_path(), strerror(errno));
 	}
 	mounted = device_mounts();
 	if (mounted && mounted->has_dax)
@@ -168,15 +116,16 @@ static void give_to_sudo_user(const char *folder)
 
 static bool make_and_mount(const struct filesystem *wanted)
 {
+	const struct device_value backing = device_text("backing");
 	const char *type = wanted->new_type				 ?:
 				   device_number("capacity") < XFS_LEAST ? "ext4" :
 									   "xfs";
 
 	if (!wanted->untouched)
 		return fail(
-			DEVICE
-			" has no file system, but was loaded earlier and may hold raw data; run mkfs on it yourself");
-	if (!media_is_blank())
+			"%s has no file system, but was loaded earlier and may hold raw data; run mkfs on it yourself",
+			device_path());
+	if (*backing.text && !media_is_blank(backing.text))
 		return fail(
 			"the media has no file system, but may hold raw data; add --no-mount to use it so, or to run mkfs yourself");
 	if (!make(type) || !mount_with_dax(type, wanted->folder))
@@ -190,15 +139,15 @@ bool filesystem_mount(const struct filesystem *wanted)
 	const char *type = probe();
 
 	if (!type)
-		return fail("cannot tell what " DEVICE
-			    " holds; add --no-mount, and look with wipefs");
+		return fail("cannot tell what %s holds; add --no-mount, and look with wipefs",
+			    device_path());
 	if (!*type)
 		return make_and_mount(wanted);
 	if (strcmp(type, "xfs") && strcmp(type, "ext4"))
-		return fail(DEVICE " holds %s, not xfs or ext4; add --no-mount to use it as it is",
-			    type);
+		return fail("%s holds %s, not xfs or ext4; add --no-mount to use it as it is",
+			    device_path(), type);
 	if (wanted->new_type && strcmp(type, wanted->new_type))
-		return fail(DEVICE " holds %s already; leave --fs out, or name another --backing",
-			    type);
+		return fail("%s holds %s already; leave --fs out, or name another --backing",
+			    device_path(), type);
 	return mount_with_dax(type, wanted->folder);
 }

@@ -8,11 +8,11 @@
 struct filesystem {
 	const char *folder;
 	const char *new_type; /* for blank media: xfs, ext4, or NULL to go by the capacity */
-	bool untouched; /* the module has only just been loaded, so the cache holds nothing new */
+	bool untouched; /* the device has only just been made, so the cache holds nothing new */
 };
 
-/* Creates the folder. It must be empty, since a mount would hide its files. */
-bool filesystem_prepare_folder(const char *folder);
+/* It must be, since a mount would hide its files. */
+bool filesystem_folder_is_empty(const char *folder);
 /* Leaves the device unmounted if it fails. */
 bool filesystem_mount(const struct filesystem *wanted);
 

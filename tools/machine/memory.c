@@ -4,7 +4,7 @@
 #include "memory.h"
 #include "root.h"
 
-static void add(struct ranges *ranges, u64 start, u64 end)
+void ranges_add(struct ranges *ranges, u64 start, u64 end)
 {
 	if (start >= end)
 		return;
@@ -30,8 +30,8 @@ void firmware_ram(struct ranges *ram)
 		const char *type = file_text(text_of("%s/type", *entry));
 
 		if (start && last && type)
-			add(strcmp(type, "System RAM") ? &unusable : &usable,
-			    strtoull(start, NULL, 0), strtoull(last, NULL, 0) + 1);
+			ranges_add(strcmp(type, "System RAM") ? &unusable : &usable,
+				   strtoull(start, NULL, 0), strtoull(last, NULL, 0) + 1);
 	}
 	qsort(usable.items, usable.count, sizeof(*usable.items), by_start);
 
@@ -43,7 +43,7 @@ void firmware_ram(struct ranges *ram)
 		if (end && next->start <= *end)
 			*end = max_t(u64, *end, next->end);
 		else
-			add(ram, next->start, next->end);
+			ranges_add(ram, next->start, next->end);
 	}
 	ranges_remove(ram, &unusable);
 }
@@ -73,8 +73,8 @@ void ranges_remove(struct ranges *ranges, const struct ranges *taken)
 		ranges->count = 0;
 		for (const struct range *old = before.items; old < before.items + before.count;
 		     old++) {
-			add(ranges, old->start, min_t(u64, old->end, hole->start));
-			add(ranges, max_t(u64, old->start, hole->end), old->end);
+			ranges_add(ranges, old->start, min_t(u64, old->end, hole->start));
+			ranges_add(ranges, max_t(u64, old->start, hole->end), old->end);
 		}
 	}
 }
@@ -105,14 +105,13 @@ static void read_memmap(struct boot_line *line, char *entry)
 		return;
 	}
 	start = read_size(&rest);
-	add(kind == '$' ? &line->reserved :
-	    kind == '!' ? &line->pmem :
-			  &line->others,
-	    start, start + min_t(u64, size, U64_MAX - start));
+	ranges_add(kind == '$' ? &line->reserved :
+		   kind == '!' ? &line->pmem :
+				 &line->others,
+		   start, start + min_t(u64, size, U64_MAX - start));
 }
 
-/* Takes the word's quotes out. */
-static char *next_word(char **text)
+char *boot_line_word(char **text)
 {
 	char *word = *text + strspn(*text, " \t\r\n"), *from = word, *to = word;
 	bool quoted = false;
@@ -132,11 +131,11 @@ void boot_line_read(struct boot_line *line, const char *text)
 {
 	char *rest = text_of("%s", text), *word;
 
-	while ((word = next_word(&rest)) && strcmp(word, "--")) {
+	while ((word = boot_line_word(&rest)) && strcmp(word, "--")) {
 		const char *name = strsep(&word, "=");
 
 		if (word && !strcmp(name, "mem") && isdigit((unsigned char)*word))
-			add(&line->others, read_size(&word), U64_MAX);
+			ranges_add(&line->others, read_size(&word), U64_MAX);
 		else if (!strcmp(name, "memmap"))
 			while (word)
 				read_memmap(line, strsep(&word, ","));
@@ -159,8 +158,9 @@ void boot_line_drop_small(struct boot_line *line)
 
 	line->reserved.count = 0;
 	for (const struct range *range = all.items; range < all.items + all.count; range++)
-		add(range->end - range->start < RANGE_LEAST ? &line->others : &line->reserved,
-		    range->start, range->end);
+		ranges_add(range->end - range->start < RANGE_LEAST ? &line->others :
+								     &line->reserved,
+			   range->start, range->end);
 }
 
 char *range_text(struct range range, const char *separator)

@@ -36,10 +36,13 @@ static inline bool range_overlaps(struct range a, struct range b)
 
 /* Empty if the firmware's map cannot be read. */
 void firmware_ram(struct ranges *ram);
+void ranges_add(struct ranges *ranges, u64 start, u64 end);
 u64 ranges_total(const struct ranges *ranges);
 bool ranges_hold(const struct ranges *ranges, struct range range);
 void ranges_remove(struct ranges *ranges, const struct ranges *taken);
 
+/* Takes the next word off @text, without its quotes; NULL after the last. Parameters split alike. */
+char *boot_line_word(char **text);
 /* Adds to @line what the kernel would read in @text. */
 void boot_line_read(struct boot_line *line, const char *text);
 /* That of the running kernel. Ends the tool if it cannot be read. */

@@ -60,10 +60,16 @@ char *module_info(struct kmod_module *module, const char *field)
 	return value;
 }
 
-bool module_is_given(struct kmod_module *module, const char *parameter)
+const char *module_options(void)
 {
-	return strstr(text_of(" %s", kmod_module_get_options(module) ?: ""),
-		      text_of(" %s=", parameter));
+	struct kmod_module *module;
+	const char *options;
+
+	if (kmod_module_new_from_name(context(), "nvdc", &module))
+		return "";
+	options = text_of("%s", kmod_module_get_options(module) ?: "");
+	kmod_module_unref(module);
+	return options;
 }
 
 bool module_is_loaded(void)
@@ -71,12 +77,43 @@ bool module_is_loaded(void)
 	return !access(rooted("/sys/module/nvdc"), F_OK);
 }
 
+/* An install command in modprobe.d would hand the parameters to a shell. */
+static int probe(struct kmod_module *module, unsigned int flags, const char *parameters)
+{
+	return kmod_module_probe_insert_module(module, KMOD_PROBE_IGNORE_COMMAND | flags,
+					       parameters, NULL, NULL, NULL);
+}
+
+/* nvdc.ko can use configfs only if that came first. One device works without, so this may fail. */
+static void load_configfs(void)
+{
+	struct kmod_module *configfs;
+
+	if (kmod_module_new_from_name(context(), "configfs", &configfs))
+		return;
+	probe(configfs, 0, NULL);
+	kmod_module_unref(configfs);
+}
+
 int module_load(struct kmod_module *module, const char *parameters)
 {
-	/* An install command in modprobe.d would hand the parameters to a shell. */
-	return kmod_module_probe_insert_module(
-		module, KMOD_PROBE_IGNORE_COMMAND | KMOD_PROBE_FAIL_ON_LOADED, parameters, NULL,
-		NULL, NULL);
+	load_configfs();
+	return probe(module, KMOD_PROBE_FAIL_ON_LOADED, parameters);
+}
+
+int module_load_without_devices(struct kmod_module *module)
+{
+	struct kmod_list *needed = kmod_module_get_dependencies(module);
+
+	load_configfs();
+	for (struct kmod_list *at = needed; at; at = kmod_list_next(needed, at)) {
+		struct kmod_module *other = kmod_module_get_module(at);
+
+		probe(other, 0, NULL);
+		kmod_module_unref(other);
+	}
+	kmod_module_unref_list(needed);
+	return kmod_module_insert_module(module, 0, "nr_devices=0");
 }
 
 int module_unload(void)

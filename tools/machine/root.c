@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* See root.h. */
+#include <fcntl.h>
 #include <glob.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/utsname.h>
 #include <unistd.h>
@@ -39,6 +41,14 @@ const char *kernel_release(void)
 	return file_text(rooted("/proc/sys/kernel/osrelease")) ?: names.release;
 }
 
+const char *kernel_config(void)
+{
+	const char *release = kernel_release();
+
+	return file_text(rooted(text_of("/boot/config-%s", release))) ?:
+		       file_text(rooted(text_of("/lib/modules/%s/build/.config", release)));
+}
+
 char *find_program(const char *name)
 {
 	char *folders =
@@ -57,6 +67,17 @@ void need_root(const char *command)
 {
 	if (geteuid())
 		errx(1, "%s needs root; run it with sudo", command);
+}
+
+void lock_machine(void)
+{
+	const int fd = open("/run/nvdcctl.lock", O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+
+	/* Without it the kernel still refuses whatever would clash. */
+	if (fd < 0 || !flock(fd, LOCK_EX | LOCK_NB))
+		return;
+	warnx("waiting for another nvdcctl");
+	flock(fd, LOCK_EX);
 }
 
 void check_root(void)

@@ -14,6 +14,8 @@ _nvdcctl() {
 		*:--profile | profiles:profiles) choices=$("$tool" profiles | sed '1d; s/ .*//') ;;
 		*:--policy) choices='lrc clock lru s3fifo' ;;
 		*:--durability) choices='battery media' ;;
+		up:--device) choices='nvdc0 nvdc1 nvdc2 nvdc3' ;;
+		*:--device) choices=$(compgen -G '/sys/block/nvdc*' | sed 's|.*/||') ;;
 		*:--fs) choices='xfs ext4' ;;
 		pool:pool) choices='info check' ;;
 		*:=) choices= ;;

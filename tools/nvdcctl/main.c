@@ -2,6 +2,7 @@
 /* nvdcctl: finds the subcommand, and reads its options. */
 #include <getopt.h>
 
+#include "machine/device.h"
 #include "nvdcctl/commands/command.h"
 #include "nvdcctl/commands/report.h"
 
@@ -11,7 +12,9 @@ static const struct command *const commands[] = {
 	&sim_command,	 &pool_command,	  &explore_command, &crash_test_command,
 };
 
-static const char *wants_json;
+static const char *wants_json, *device;
+static const struct flag device_flag = { "device", "nvdcN", "which one (default: " FIRST_DEVICE ")",
+					 .text = &device };
 static const struct flag json_flag = { "json", NULL,
 				       "print the result as JSON, with sizes in bytes",
 				       .text = &wants_json };
@@ -24,7 +27,6 @@ static void show_overview(FILE *to)
 	fputs("\nEach takes --help, and all but the last two take --json. Sizes take K, M, G or T.\n"
 	      "Exit status: 0 if all is well, 1 on a failure or a problem found, 2 on bad usage.\n\n"
 	      "From nothing to a mounted device:\n"
-	      "  sudo nvdcctl plan 4G --write && sudo update-grub && sudo reboot\n"
 	      "  sudo nvdcctl up\n",
 	      to);
 }
@@ -56,6 +58,8 @@ static int run(const struct command *command, int argc, char **argv)
 
 	for (flag = command->flags; flag && flag->name; flag++)
 		*end++ = *flag;
+	if (command->takes_device)
+		*end++ = device_flag;
 	*end++ = json_flag;
 	while ((flag = flag_next(flags, argc, argv, advice))) {
 		if (flag == &help_flag)
@@ -72,6 +76,8 @@ static int run(const struct command *command, int argc, char **argv)
 	if (argc - optind < command->least_operands || argc - optind > command->most_operands)
 		errx(EXIT_USAGE, "%s takes %s; %s", command->name,
 		     command->operands ?: "options only", advice);
+	if (device)
+		device_choose(device);
 	report_is_json = wants_json;
 	return command->run(argv + optind);
 }

@@ -6,6 +6,9 @@
 #include "base/system.h"
 #include "machine/device.h"
 
+#define DEVICE "/dev/" FIRST_DEVICE
+#define DEVICE_SYSFS "/sys/block/" FIRST_DEVICE "/nvdc"
+
 #define PAGE 4096
 
 #define PMEM "/dev/pmem0"

@@ -2,6 +2,7 @@
 /* Checks the way from GRUB's settings to a reserved range. */
 #include <inttypes.h>
 
+#include "base/option.h"
 #include "check.h"
 #include "machine/grub.h"
 
@@ -35,12 +36,11 @@ struct finding check_boot_line(void)
 			       "the kernel was booted without memmap=SIZE$START");
 	if (running.pmem.count)
 		return problem(
-			text_of("write memmap=%s with the $ escaped as nvdcctl plan shows, or reserve a second range; then reboot",
+			text_of("write memmap=%s with the $ escaped as nvdcctl plan shows, or reserve a second range; then reboot. Until then nvdcctl up borrows RAM",
 				range_text(running.pmem.items[0], "$")),
 			"memmap=%s has ! in place of $, which gives the range to /dev/pmem0",
 			range_text(running.pmem.items[0], "!"));
-	return problem("run nvdcctl plan SIZE, add the parameter that it gives, and reboot",
-		       "no RAM is reserved with memmap=SIZE$START");
+	return all_is_well("no RAM is reserved with memmap=SIZE$START, so nvdcctl up borrows some");
 }
 
 static const struct range *first_missing(const struct boot_line *wanted,
@@ -149,4 +149,21 @@ struct finding check_kernel_image(void)
 	}
 	return seen ? all_is_well("the kernel lies outside the range") :
 		      cannot_tell("/proc/iomem shows addresses only to root");
+}
+
+/* The same syntax keeps the kernel off faulty RAM, and other drivers use it too. */
+struct finding check_choice(void)
+{
+	struct boot_line running = { 0 };
+	const struct range *range = running.reserved.items;
+
+	boot_line_running(&running);
+	boot_line_drop_small(&running);
+	if (running.reserved.count < 2)
+		return does_not_apply();
+	return (struct finding){
+		VERDICT_UNKNOWN, text_of("%u ranges are reserved", running.reserved.count),
+		text_of("choose with --param memmap_start=%s --param memmap_size=%s, say, or add --borrow",
+			size_text(range->start).text, size_text(range->end - range->start).text)
+	};
 }

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "check.h"
+#include "machine/configfs.h"
 #include "machine/device.h"
 #include "machine/module.h"
 
@@ -101,9 +102,7 @@ struct finding check_signature(void)
 struct finding check_fs_dax(void)
 {
 	const char *release = kernel_release();
-	const char *config =
-		file_text(rooted(text_of("/boot/config-%s", release))) ?:
-			file_text(rooted(text_of("/lib/modules/%s/build/.config", release)));
+	const char *config = kernel_config();
 	const char *evidence = config ?: file_text(rooted("/proc/kallsyms"));
 
 	if (!evidence)
@@ -120,18 +119,46 @@ struct finding check_fs_dax(void)
 	return all_is_well("the kernel has FS_DAX");
 }
 
+struct finding check_configfs(void)
+{
+	const char *config = kernel_config();
+
+	/* Where it is not mounted there is no telling, short of a change. */
+	if (!module_is_loaded() || configfs_has_nvdc() ||
+	    (file_has("/proc/filesystems", "configfs") && !configfs_is_mounted()))
+		return does_not_apply();
+	if (config && strstr(config, "# CONFIG_CONFIGFS_FS is not set"))
+		return (struct finding){ VERDICT_UNKNOWN,
+					 "this kernel has no configfs, so it can have only nvdc0",
+					 "boot a kernel with CONFIG_CONFIGFS_FS" };
+	return (struct finding){
+		VERDICT_UNKNOWN, "nvdc was loaded without configfs, so no device can be added",
+		"run nvdcctl down and then nvdcctl up, which loads configfs first; by hand, modprobe configfs before nvdc"
+	};
+}
+
 struct finding check_mount(void)
 {
-	const struct mounted *latest = device_mounts();
+	const char *folders = NULL;
+	const char *first[] = { FIRST_DEVICE, NULL }, **devices = devices_up();
+	bool several = false;
 
-	for (const struct mounted *mount = latest; mount; mount = mount->earlier)
-		if (!mount->has_dax)
-			return problem(
-				"unmount it and run nvdcctl up; DAX needs -o dax=always, and xfs or ext4 with 4 KiB blocks",
-				"%s has no dax=always, so its files go through the page cache; XFS falls back without an error",
-				mount->folder);
-	return latest ? all_is_well("%s is mounted with DAX", latest->folder) :
-			cannot_tell(DEVICE " is not mounted");
+	for (const char **device = *devices ? devices : first; *device; device++) {
+		const struct mounted *latest = device_mounts_of(*device);
+
+		for (const struct mounted *mount = latest; mount; mount = mount->earlier)
+			if (!mount->has_dax)
+				return problem(
+					"unmount it and run nvdcctl up; DAX needs -o dax=always, and xfs or ext4 with 4 KiB blocks",
+					"%s has no dax=always, so its files go through the page cache; XFS falls back without an error",
+					mount->folder);
+		if (!latest)
+			continue;
+		several = folders;
+		folders = several ? text_of("%s, %s", folders, latest->folder) : latest->folder;
+	}
+	return folders ? all_is_well("%s %s mounted with DAX", folders, several ? "are" : "is") :
+			 cannot_tell("no device is mounted");
 }
 
 struct finding check_fio(void)
@@ -147,5 +174,6 @@ struct finding check_fio(void)
 		return problem(
 			"install Debian's fio or Fedora's fio-engine-libpmem, or build fio with libpmem's headers present; --ioengine=mmap works meanwhile",
 			"%s was built without its libpmem engine", fio);
-	return all_is_well("%s has its libpmem engine", fio);
+	return all_is_well(
+		"%s has its libpmem engine, which needs a device with durability=battery", fio);
 }

@@ -18,6 +18,7 @@ struct command {
 	const struct flag *flags; /* the last has no name; may be NULL */
 	/* @operands ends with NULL. Gives the exit status. */
 	int (*run)(char **operands);
+	bool takes_device; /* --device then chooses one for machine/device.h before run() */
 };
 
 extern const struct command plan_command, doctor_command, up_command, down_command, status_command,

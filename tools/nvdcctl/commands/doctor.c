@@ -9,15 +9,13 @@ static const struct {
 	const char *name;
 	struct finding (*run)(void);
 } checks[] = {
-	{ "boot_line", check_boot_line },
-	{ "loader", check_loader },
-	{ "range", check_range },
-	{ "kernel_image", check_kernel_image },
-	{ "module", check_module },
-	{ "signature", check_signature },
-	{ "fs_dax", check_fs_dax },
-	{ "mount", check_mount },
-	{ "fio", check_fio },
+	{ "boot_line", check_boot_line }, { "loader", check_loader },
+	{ "range", check_range },	  { "kernel_image", check_kernel_image },
+	{ "choice", check_choice },	  { "borrowing", check_borrowing },
+	{ "module", check_module },	  { "signature", check_signature },
+	{ "fs_dax", check_fs_dax },	  { "configfs", check_configfs },
+	{ "last_error", check_refusal },  { "mount", check_mount },
+	{ "survives", check_survival },	  { "fio", check_fio },
 };
 
 static const char *const verdicts[] = {
@@ -35,8 +33,11 @@ static int run(char **operands __always_unused)
 	rows = json_object_new_array();
 	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
 		const struct finding finding = checks[i].run();
-		json_object *row = add_row(rows);
+		json_object *row;
 
+		if (finding.verdict == VERDICT_NONE)
+			continue;
+		row = add_row(rows);
 		put_text(row, "check", checks[i].name);
 		put_text(row, "verdict", verdicts[finding.verdict]);
 		put_text(row, "finding", finding.text);
@@ -69,5 +70,5 @@ const struct command doctor_command = {
 		  .text = &system_root },
 		{ .name = NULL },
 	},
-	run,
+	.run = run,
 };

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: MIT
-/* nvdcctl down: unmounts and unloads, and never by force. */
+/* nvdcctl down: unmounts and removes a device, and never by force. */
+#include <fcntl.h>
 #include <sys/mount.h>
 #include <unistd.h>
 
 #include "command.h"
+#include "machine/configfs.h"
 #include "machine/device.h"
 #include "machine/kernel_log.h"
 #include "machine/module.h"
 #include "machine/root.h"
-#include "report.h"
+#include "nvdcctl/setup/parts.h"
+#include "nvdcctl/setup/power.h"
+#include "status.h"
 
 static const char *discards;
 
@@ -33,11 +37,29 @@ static bool is_gone(const char *backing)
 	return *backing == '/' && access(backing, F_OK) && errno == ENOENT;
 }
 
+/* A reserved range keeps the pages that cannot be saved, but borrowed RAM goes back with them. */
+static void check_that_it_saves(void)
+{
+	int fd;
+
+	/* The removal ignores failures that were asked for. */
+	if (!strcmp(device_text("power_cut").text, "done") ||
+	    strcmp(device_text("fail_writes").text, "none"))
+		return;
+	fd = open(device_path(), O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return;
+	if (fsync(fd))
+		errx(1,
+		     "%s cannot be written, and borrowed RAM cannot keep its pages; free some space or repair it, or add --discard to lose them",
+		     device_text("backing").text);
+	close(fd);
+}
+
 static void take_down(const char *backing)
 {
 	int error;
 
-	need_root("down");
 	if (!*backing && !discards)
 		errx(1,
 		     "the media is in RAM and would be lost; copy what you need, then add --discard");
@@ -47,30 +69,53 @@ static void take_down(const char *backing)
 		     "%s is gone, and would be lost if it was deleted; move it back, or copy what you need, then add --discard",
 		     backing);
 	unmount_all();
+	if (!discards && device_borrows(device_name()))
+		check_that_it_saves();
 
-	kernel_log_mark();
-	error = module_unload();
-	if (kernel_log_show().has_errors && !error)
-		errx(1, "the module is unloaded, but %s is not complete; see above", backing);
-	if (error == -EAGAIN)
+	kernel_log_mark(device_name());
+	error = power_off();
+	if (kernel_log_show().has_errors && !error) {
+		power_unload_if_idle();
+		errx(1, "%s is removed, but %s is not complete; see above", device_name(), backing);
+	}
+	if (error == -EAGAIN || error == -EBUSY)
 		errx(1,
-		     "the module is in use; fuser -v " DEVICE
-		     " /dev/nearpm0 shows by whom, unless it is a mount in a container, or a pipe or socket with a page of a file");
+		     "%s is in use; fuser -v %s%s shows by whom, unless it is a mount in a container, or a pipe or socket with a page of a file",
+		     error == -EAGAIN ? "the module" : device_name(), device_path(),
+		     error == -EAGAIN ? " /dev/nearpm0" : "");
 	if (error)
-		errx(1, "cannot unload the module: %s", strerror(-error));
+		errx(1, "cannot remove %s: %s", device_name(), strerror(-error));
+	part_forget();
 }
 
 static int run(char **operands __always_unused)
 {
-	const bool was_loaded = module_is_loaded();
-	const char *backing = was_loaded ? text_of("%s", device_text("backing").text) : "";
+	const char *backing = "";
 	json_object *outcome;
+	bool was_up;
 
-	if (was_loaded)
+	if (device_is_up())
+		need_root("down");
+	lock_machine();
+	was_up = device_is_up();
+	if (was_up) {
+		backing = text_of("%s", device_text("backing").text);
 		take_down(backing);
+	} else if (configfs_has_device()) {
+		/* As an up that was killed leaves it. */
+		need_root("down");
+		configfs_remove();
+	}
+	if (module_is_loaded() && !devices_beside())
+		need_root("down");
+	power_unload_if_idle();
+
 	outcome = json_object_new_object();
-	put_bool(outcome, "was_loaded", was_loaded);
+	put_text(outcome, "device", device_path());
+	put_bool(outcome, "was_loaded", was_up);
 	put_text(outcome, "saved_to", *backing && !is_gone(backing) ? backing : NULL);
+	put_other_devices(outcome);
+	put_bool(outcome, "module_loaded", module_is_loaded());
 	report(outcome);
 	return 0;
 }
@@ -80,14 +125,18 @@ const struct command down_command = {
 	NULL,
 	0,
 	0,
-	"unmount the device, save its cache to the media, and unload the module",
-	"It stops at anything that is still in use.\n\n"
-	"Example:\n"
-	"  sudo nvdcctl down\n",
+	"unmount a device, save its cache to the media, and remove it",
+	"It stops at anything that is still in use. Other devices go on running, and the module is\n"
+	"unloaded with the last one.\n\n"
+	"Examples:\n"
+	"  sudo nvdcctl down\n"
+	"  sudo nvdcctl down --device nvdc1\n",
 	(const struct flag[]){
-		{ "discard", NULL, "go on even if the media is in RAM or deleted, and lose it",
+		{ "discard", NULL,
+		  "go on even if the media is in RAM, deleted or failing, and lose data",
 		  .text = &discards },
 		{ .name = NULL },
 	},
-	run,
+	.run = run,
+	.takes_device = true,
 };

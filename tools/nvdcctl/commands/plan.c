@@ -176,5 +176,5 @@ const struct command plan_command = {
 		{ "root", "DIR", "take /proc, /sys and /etc from under DIR", .text = &system_root },
 		{ .name = NULL },
 	},
-	run,
+	.run = run,
 };

@@ -81,5 +81,5 @@ const struct command pool_command = {
 	"  nvdcctl pool info /mnt/nvdc/bank\n"
 	"  nvdcctl pool check /mnt/nvdc/bank --json\n",
 	NULL,
-	run,
+	.run = run,
 };

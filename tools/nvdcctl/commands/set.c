@@ -34,13 +34,13 @@ static void check_writable(const char *name)
 {
 	struct stat status;
 
-	if (strchr(name, '/') || stat(text_of(DEVICE_SYSFS "/%s", name), &status) ||
+	if (strchr(name, '/') || stat(text_of("%s/%s", device_sysfs(), name), &status) ||
 	    !S_ISREG(status.st_mode))
 		errx(EXIT_USAGE, "'%s' is not a setting; see nvdcctl set --help", name);
 	if (!(status.st_mode & S_IWUSR))
 		errx(1,
-		     "%s is fixed while the module is loaded; run nvdcctl down, and give it to nvdcctl up",
-		     name);
+		     "%s is fixed while the device is up; run nvdcctl down%s, and give it to nvdcctl up",
+		     name, device_option());
 }
 
 static int run(char **operands)
@@ -92,4 +92,5 @@ const struct command set_command = {
 	"  sudo nvdcctl set profile=mine.conf time_scale=10\n"
 	"  sudo nvdcctl set battery_percent=50 power_cut=now\n",
 	.run = run,
+	.takes_device = true,
 };

@@ -173,5 +173,5 @@ const struct command sim_command = {
 		  .text = &media_only },
 		{ .name = NULL },
 	},
-	run,
+	.run = run,
 };

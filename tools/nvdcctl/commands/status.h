@@ -3,8 +3,9 @@
 #ifndef NVDCCTL_STATUS_H
 #define NVDCCTL_STATUS_H
 
-#include <stdbool.h>
+#include "report.h"
 
+void put_other_devices(json_object *object);
 void report_device(bool with_statistics);
 
 #endif /* NVDCCTL_STATUS_H */

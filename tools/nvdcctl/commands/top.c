@@ -112,5 +112,6 @@ const struct command top_command = {
 		{ "count", "N", "stop after N lines", .text = &count },
 		{ .name = NULL },
 	},
-	run,
+	.run = run,
+	.takes_device = true,
 };
