@@ -3,7 +3,10 @@
 # sources by wildcard. All that they write goes under $(BUILD).
 
 BUILD ?= build
-KERNELS ?= 6.1 6.12
+ifeq ($(origin KERNELS),undefined)
+KERNELS := $(shell tools/vm/default-kernels)
+endif
+VM_KERNEL = $(addprefix --kernel=,$(lastword $(KERNELS)))
 VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
@@ -23,12 +26,12 @@ include $(sort $(wildcard mk/*.mk))
 vm:
 	$(Q)tools/setup/install-packages build vm
 	$(Q)$(MAKE) $(JOBS) all
-	$(Q)NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm
+	$(Q)NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm $(VM_KERNEL)
 
 demo:
 	$(Q)tools/setup/install-packages build vm demo
 	$(Q)$(MAKE) -s $(JOBS) all
-	$(Q)NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm --no-load --timeout 900 -- tools/demo/run </dev/null
+	$(Q)NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm $(VM_KERNEL) --no-load --timeout 900 -- tools/demo/run </dev/null
 
 clean:
 	rm -rf $(BUILD)
@@ -42,7 +45,7 @@ make demo          the main job, in a throwaway VM
 make vm            a shell in a VM with the device ready
 make test          every test; TESTS=<regex of file:test> and KERNELS=6.12 narrow it
 make test-native   only the check suites (also: test-host, test-guest)
-make test-kernels  the guest tests on 6.1, 6.12 and the newest kernel in backports
+make test-kernels  the guest tests on Debian's kernels and the newest one in backports
 make test-debug    the guest tests on a kernel with KASAN, lockdep and kmemleak
 make test-tsan     the check suites under ThreadSanitizer
 make test-install  a new user's first hour, in the VM: from the packages and from a clone

@@ -12,7 +12,7 @@ mock() {
 
 install_packages() {
 	status=0
-	PATH=$PWD/bin "$NVDC_ROOT/tools/setup/install-packages" "$@" 2>err || status=$?
+	NVDC_SYSTEM_ROOT=$PWD PATH=$PWD/bin "$NVDC_ROOT/tools/setup/install-packages" "$@" 2>err || status=$?
 }
 
 test_missing_packages_are_installed_after_an_update() {
@@ -30,6 +30,26 @@ test_other_systems_get_the_names() {
 	install_packages demo
 	assert_eq "$status" 1 status
 	grep -q 'these Debian packages: fio jq' err
+}
+
+# advised OS_RELEASE JOB TEXT
+advised() {
+	mkdir -p etc
+	printf '%b' "$1" >etc/os-release
+	install_packages "$2"
+	assert_eq "$status" 1 status
+	grep -q -- "$3" err || fail "no '$3' in: $(<err)"
+}
+
+test_each_distribution_gets_its_own_names() {
+	advised 'ID=linuxmint\nID_LIKE="ubuntu debian"' vm 'apt-get install qemu-system-x86 '
+	mock apt-get ': >called'
+	advised 'ID=fedora\n' vm 'dnf install qemu-system-x86-core '
+	advised 'ID="rocky"\nID_LIKE="rhel centos fedora"\n' demo 'EPEL.* dnf install fio jq'
+	advised 'ID="rocky"\nID_LIKE="rhel centos fedora"\n' vm 'needs 9p'
+	advised 'ID=manjaro\nID_LIKE=arch\n' software 'build pmdk from the AUR, and run: sudo pacman -S sqlite stress-ng$'
+	advised 'ID="opensuse-tumbleweed"\nID_LIKE="opensuse suse"\n' vm 'zypper install qemu-x86 '
+	[[ ! -e called ]] || fail "apt-get ran on a system that is not Debian's kin"
 }
 
 run_tests

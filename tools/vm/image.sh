@@ -8,12 +8,13 @@ readonly BOOT_MODULES=(virtio_pci virtio_console 9pnet_virtio 9p overlay)
 # Sets kernel_image, kernel_headers, kernel_release, and kernel_root, the folder above
 # lib/modules.
 find_kernel() {
-	if [[ $kernel =~ ^([0-9]+\.[0-9]+(-rt)?|backports)$ ]]; then
+	if [[ $kernel =~ ^([0-9]+\.[0-9]+(-rt)?|backports|host(:.*)?)$ ]]; then
 		kernel=$("$VM_DIR/fetch-kernel" "$kernel") || exit "$EXIT_SETUP"
 	fi
-	if [[ -f $kernel/vmlinux && -d $kernel/headers ]]; then
+	if [[ (-f $kernel/vmlinux || -f $kernel/vmlinuz) && -d $kernel/headers ]]; then
 		kernel_root=$(realpath -- "$kernel")
 		kernel_image=$kernel_root/vmlinux
+		[[ -f $kernel_image ]] || kernel_image=$kernel_root/vmlinuz
 		kernel_headers=$kernel_root/headers
 	elif [[ -f $kernel/arch/x86/boot/bzImage ]]; then
 		kernel_root=$work/kernel
@@ -22,7 +23,7 @@ find_kernel() {
 		quiet_make -C "$kernel_headers" INSTALL_MOD_PATH="$kernel_root" modules_install ||
 			die "could not collect the modules of '$kernel'; run make modules there"
 	else
-		die "--kernel takes 6.1, 6.12, backports or a built kernel (see docs/vm.md), not '$kernel'"
+		die "--kernel takes 6.1, 6.12, backports, host or a built kernel (see docs/vm.md), not '$kernel'"
 	fi
 	kernel_release=$(cut -d'"' -f2 "$kernel_headers/include/generated/utsrelease.h")
 }
@@ -76,7 +77,7 @@ write_job() {
 	for folder in "$(pwd -P)" "$NVDC_ROOT" "$NVDC_BUILD"; do
 		[[ ! -d $folder ]] || shell_line reveal "$folder"
 	done
-	shell_line bind_host "$(realpath "$kernel_root")/lib/modules" /usr/lib/modules
+	shell_line bind_host "$(realpath "$kernel_root/lib/modules")" /usr/lib/modules
 	for index in "${!shares[@]}"; do
 		shell_line mount_share "share$index" "${shares[index]}"
 	done
@@ -95,22 +96,42 @@ write_job() {
 	echo '}'
 }
 
+# add_module FILE NAME: uncompressed, since BusyBox's insmod may know no other form.
+add_module() {
+	case $1 in
+	*.ko.xz) xz -dc <"$1" >"$2" ;;
+	*.ko.zst) zstd -dc <"$1" >"$2" ;;
+	*.ko.gz) gzip -dc <"$1" >"$2" ;;
+	*) [[ -r $1 ]] && ln -s "$1" "$2" ;;
+	esac
+}
+
+# Distributions split a kernel's modules over several packages.
+modules_advice() {
+	case $(distribution) in
+	ubuntu) install_advice "linux-modules-extra-$kernel_release" ;;
+	fedora) install_advice "kernel-modules-$kernel_release" "kernel-modules-extra-$kernel_release" ;;
+	suse) install_advice "kernel-${kernel_release##*-}" ;;
+	*) echo "install all of its modules" ;;
+	esac
+}
+
 build_initramfs() {
 	local tree=$work/initramfs verb file index=10
 
 	mkdir -p "$tree/modules"
-	ln -s "$(type -P busybox)" "$tree/busybox"
-	! ldd "$tree/busybox" &>/dev/null || die "busybox must be static; install busybox-static"
+	ln -s "$busybox" "$tree/busybox"
 	ln -s "$VM_DIR/guest/init" "$tree/init"
 	write_job >"$tree/job"
 
 	modprobe -C /dev/null -d "$kernel_root" -S "$kernel_release" --show-depends \
 		-a "${BOOT_MODULES[@]}" nd_e820 nd_pmem >"$work/modules" ||
-		die "Linux $kernel_release lacks a driver that the VM needs; see docs/vm.md"
+		die "Linux $kernel_release lacks a driver that the VM needs (see docs/vm.md); $(modules_advice)"
 	modprobe -C /dev/null -d "$kernel_root" -S "$kernel_release" --show-depends -q \
 		configfs >>"$work/modules" || true
 	while read -r verb file; do
-		[[ $verb != insmod ]] || ln -s "$file" "$tree/modules/$((index++))-${file##*/}"
+		[[ $verb != insmod ]] || add_module "$file" "$tree/modules/$((index++)).ko" ||
+			die "could not unpack $file"
 	done < <(awk '!seen[$0]++' "$work/modules")
 
 	(cd "$tree" && find . | cpio --quiet -o -L -H newc -R 0:0) >"$work/initramfs.cpio"

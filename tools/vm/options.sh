@@ -9,7 +9,8 @@ usage: nvdc-vm [OPTION]... [-- COMMAND [ARGUMENT]...]
 Runs COMMAND, or a shell, as root in a throwaway VM with /dev/nvdc0 ready.
 The guest sees this machine's files read-only, and has its own /tmp and /mnt.
 
-  --kernel SERIES|DIR  Debian's 6.1, 6.12 (default) or backports, or a tree that you built
+  --kernel KERNEL      Debian's 6.1, 6.12 or backports; host or host:RELEASE, an installed one;
+                       or a tree that you built (default 6.12 on Debian 12 and 13, else host)
   --param NAME=VALUE   a parameter for nvdc.ko; repeatable
   --power-cut N        cut the power after N device commands; needs --param backing=
   --no-load            build nvdc.ko, but leave loading it to the command
@@ -35,11 +36,12 @@ Exit status: the command's; 123 if the VM died, 124 on time-out, 125 if set-up f
 
 Examples:
   nvdc-vm --param profile=ideal --param cache_size=16M
-  nvdc-vm --kernel 6.1 -- dd if=/dev/nvdc0 of=/dev/null bs=4k count=1000 iflag=direct
+  nvdc-vm --kernel host -- dd if=/dev/nvdc0 of=/dev/null bs=4k count=1000 iflag=direct
 END
 }
 
-kernel=6.12
+kernel=$("$VM_DIR/default-kernels")
+kernel=${kernel##* }
 module=load
 cpus=
 nodes=1
