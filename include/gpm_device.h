@@ -92,6 +92,9 @@ void gpm_host_yield(void);
 } while (0)
 /* clang-format on */
 
+/* PoCL 6 takes assembly in a kernel's own body for a request for memory, so it stays outside. */
+#define GPM_ASSEMBLY_ static __attribute__((noinline, unused))
+
 #define GPM_THREAD_ get_local_id(0)
 #define GPM_THREADS_ get_local_size(0)
 #define GPM_BLOCK_ get_group_id(0)
@@ -102,15 +105,15 @@ GPM_FUNCTION void gpm_sync_block(void)
 	barrier(CLK_GLOBAL_MEM_FENCE | CLK_LOCAL_MEM_FENCE);
 }
 
-GPM_FUNCTION void gpm_flush_strided_(const volatile GPM_GLOBAL void *address, size_t size,
-				     size_t count, size_t stride)
+GPM_ASSEMBLY_ void gpm_flush_strided_(const volatile GPM_GLOBAL void *address, size_t size,
+				      size_t count, size_t stride)
 {
 	int unused;
 
 	GPM_CALL_(gpm_host_flush, unused, (gpm_u64)address, size, count, stride);
 }
 
-GPM_FUNCTION int gpm_drain(void)
+GPM_ASSEMBLY_ int gpm_drain(void)
 {
 	int err;
 
@@ -118,7 +121,7 @@ GPM_FUNCTION int gpm_drain(void)
 	return err;
 }
 
-GPM_FUNCTION void gpm_yield_(void)
+GPM_ASSEMBLY_ void gpm_yield_(void)
 {
 	int unused;
 
@@ -126,8 +129,8 @@ GPM_FUNCTION void gpm_yield_(void)
 }
 
 /* On x86 a locked instruction orders everything, so only the compiler has to be told. */
-GPM_FUNCTION gpm_u32 gpm_compare_exchange(volatile GPM_GLOBAL gpm_u32 *word, gpm_u32 expected,
-					  gpm_u32 wanted)
+GPM_ASSEMBLY_ gpm_u32 gpm_compare_exchange(volatile GPM_GLOBAL gpm_u32 *word, gpm_u32 expected,
+					   gpm_u32 wanted)
 {
 	gpm_u32 found;
 
