@@ -227,9 +227,11 @@ LOOP_TEST(units_come_and_go_with_their_users, 1, DEVICE_COUNT)
 	assert_filled(reopen_pool(pool), 0, RANGE, 20);
 }
 
-static void *outlive(void *main_thread)
+/* The main thread holds the lock until it dies. GCC 14's ASan cannot join that thread. */
+static void *outlive(void *lock)
 {
-	pthread_join(*(pthread_t *)main_thread, NULL);
+	if (pthread_mutex_lock(lock) != EOWNERDEAD)
+		_exit(EXIT_FAILURE);
 	if (fill(2) || nearpm_pool_create("second", POOL_SIZE, NULL) < 0)
 		_exit(EXIT_FAILURE);
 	return NULL;
@@ -243,15 +245,20 @@ static void end_at_once(void)
 
 LOOP_TEST(process_ends_with_its_last_thread, 0, PROCESS_CAN_END ? DEVICE_COUNT : 0)
 {
-	static pthread_t main_thread, other;
+	static pthread_mutexattr_t robust;
+	static pthread_mutex_t lock;
+	static pthread_t other;
 	pid_t child = fork(), ended = 0;
 	int status = -1;
 
 	if (!child) {
 		open_pool_and_copier(devices[_i]);
 		atexit(end_at_once);
-		main_thread = pthread_self();
-		pthread_create(&other, NULL, outlive, &main_thread);
+		pthread_mutexattr_init(&robust);
+		pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+		pthread_mutex_init(&lock, &robust);
+		pthread_mutex_lock(&lock);
+		pthread_create(&other, NULL, outlive, &lock);
 		pthread_exit(NULL);
 	}
 	for (int tries = 0; tries < 2000 && !ended; tries++, usleep(10000))
