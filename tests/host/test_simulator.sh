@@ -140,6 +140,8 @@ test_bad_traces_are_refused_with_the_line() {
 		printf '# tracer: nop\ndd-1 [000] ..... 1.5: nvdc_access: %s\n' "$line" >trace
 		refuses 'trace: line 2: ' sim trace --cache-size 2M
 	done
+	printf 'dd-1 [000] ..... 1.5: nvdc_access: page=1 write=1%s\n' ' device=nvdc1'{,} '' >trace
+	refuses 'line 3: events of nvdc0 follow those of nvdc1' sim trace --cache-size 2M
 	echo '# entries-in-buffer/entries-written: 5/9   #P:2' >trace
 	refuses 'lost 4 events' sim trace --cache-size 2M
 	iolog </dev/null >trace

@@ -11,7 +11,7 @@
 #define MAX_FILES 65536
 #define MAX_COUNT ((1u << TRACE_COUNT_BITS) - 1)
 #define MAX_BYTES (NVDC_MAX_PAGES * NVDC_PAGE_SIZE)
-#define MAX_WORDS 3
+#define MAX_WORDS 4
 #define SAFE_DIGITS 19
 
 /* A file of an iolog. Each starts at page 0 until all their sizes are known. */
@@ -27,6 +27,7 @@ struct reader {
 	u64 now_ns;
 	bool has_origin;
 	u64 origin_ns; /* the first event's stamp, which counts from the boot */
+	char device[16]; /* of the first event */
 
 	struct file *files; /* with room for MAX_FILES */
 	void *files_by_name; /* for tsearch() */
@@ -342,6 +343,16 @@ static u64 field_in(struct reader *reader, const char *word, const char *name, u
 	return number_in(reader, word + length + 1, name, most);
 }
 
+static void check_device(struct reader *reader, const char *device)
+{
+	if (!*reader->device)
+		snprintf(reader->device, sizeof(reader->device), "%s", device);
+	if (strcasecmp(reader->device, device))
+		lines_refuse(&reader->lines,
+			     "events of %s follow those of %s; keep one device's, with grep",
+			     device, reader->device);
+}
+
 static void read_event(struct reader *reader, char *line)
 {
 	char *words[MAX_WORDS], *rest = NULL;
@@ -366,8 +377,9 @@ static void read_event(struct reader *reader, char *line)
 	trims = !strcasecmp(words[0], "nvdc_trim:");
 	if (!trims && strcasecmp(words[0], "nvdc_access:"))
 		return;
-	if (count != 3)
+	if (count != 3 && (count != 4 || strncasecmp(words[3], "device=", strlen("device="))))
 		lines_refuse(&reader->lines, "expected page= and %s=", trims ? "count" : "write");
+	check_device(reader, count == 4 ? words[3] + strlen("device=") : "nvdc0");
 	page = field_in(reader, words[1], "page", NVDC_MAX_PAGES);
 	if (trims)
 		add(reader, TRACE_TRIM, page, field_in(reader, words[2], "count", NVDC_MAX_PAGES));

@@ -157,7 +157,7 @@ int nvdc_loan_take(struct nvdc_loan *loan, u64 bytes, int node)
 
 	return nvdc_refuse(
 		-EBUSY,
-		"cache_size needs %luM of RAM on one node, and the kernel can free %luM there: the other blocks of %luM hold pages that cannot move; lower it, write 2 to /proc/sys/vm/drop_caches, or reserve a range with nvdcctl plan",
+		"cache_size needs %luM of RAM on one node, and the kernel can free at most %luM there: the other blocks of %luM hold pages that cannot move; lower it, write 2 to /proc/sys/vm/drop_caches, or reserve a range with nvdcctl plan",
 		mebibytes(wanted * block_pages()), mebibytes(most * block_pages()),
 		mebibytes(block_pages()));
 }
