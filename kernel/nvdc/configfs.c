@@ -143,21 +143,29 @@ static struct configfs_subsystem subsystem = {
 	.su_mutex = __MUTEX_INITIALIZER(subsystem.su_mutex),
 };
 
+static bool registered;
+
 bool nvdc_configfs_is_there(void)
 {
 	return configfs_register_subsystem;
 }
 
-int nvdc_configfs_init(void)
+void nvdc_configfs_init(void)
 {
+	int err;
+
 	if (!nvdc_configfs_is_there())
-		return 0;
+		return;
 	config_group_init(&subsystem.su_group);
-	return configfs_register_subsystem(&subsystem);
+	err = configfs_register_subsystem(&subsystem);
+	if (err)
+		pr_warn("there will be no /sys/kernel/config/nvdc (%pe); load again to make more devices\n",
+			ERR_PTR(err));
+	registered = !err;
 }
 
 void nvdc_configfs_exit(void)
 {
-	if (nvdc_configfs_is_there())
+	if (registered)
 		configfs_unregister_subsystem(&subsystem);
 }

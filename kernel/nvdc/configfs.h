@@ -9,7 +9,8 @@
 
 /* Whether configfs was in the kernel before this module. If not, the others do nothing. */
 bool nvdc_configfs_is_there(void);
-int nvdc_configfs_init(void);
+/* Logs why not; the module works without it. */
+void nvdc_configfs_init(void);
 void nvdc_configfs_exit(void);
 
 #endif /* NVDC_CONFIGFS_H */

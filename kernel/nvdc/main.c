@@ -72,21 +72,12 @@ static int __init nvdc_init(void)
 
 	nvdc_registry_init();
 	err = devices ? make_first_device() : check_no_device();
-	if (err)
-		goto exit_registry;
 	/* Last, because a failed load could not take these back from a process that uses them. */
-	err = nvdc_configfs_init();
+	err = err ?: nearpm_device_init();
 	if (err)
-		goto exit_registry;
-	err = nearpm_device_init();
-	if (err)
-		goto exit_configfs;
-	return 0;
-
-exit_configfs:
-	nvdc_configfs_exit();
-exit_registry:
-	nvdc_registry_exit(true);
+		nvdc_registry_exit(true);
+	else
+		nvdc_configfs_init();
 	return err;
 }
 

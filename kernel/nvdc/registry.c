@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeps each device's parameters, makes and removes devices one at a time, and takes them all
- * through a shutdown.
+ * Keeps each device's parameters, makes and removes the devices, and takes them all through
+ * a shutdown.
  */
 #include <linux/mutex.h>
 #include <linux/reboot.h>
@@ -16,13 +16,14 @@
 struct nvdc_entry {
 	struct list_head link;
 	unsigned int number;
+	struct mutex lock; /* for the rest; held for as long as the device takes to come or go */
 	struct nvdc_parameters parameters;
 	struct nvdc_device *device; /* or NULL */
 };
 
 /* The newest device is first, since its backing may be on an older one. */
 static LIST_HEAD(entries);
-/* Protects the list and its entries. */
+/* Protects the list, and is taken before an entry's lock. */
 static DEFINE_MUTEX(registry_lock);
 
 static void free_entry(struct nvdc_entry *entry)
@@ -45,6 +46,7 @@ static struct nvdc_entry *find_or_add(unsigned int number)
 	entry = kzalloc(sizeof(*entry), GFP_KERNEL);
 	if (entry) {
 		entry->number = number;
+		mutex_init(&entry->lock);
 		list_add(&entry->link, &entries);
 	}
 	return entry;
@@ -76,14 +78,17 @@ int nvdc_entry_set(struct nvdc_entry *entry, unsigned int parameter, const char 
 
 	if (text && !copy)
 		return -ENOMEM;
-	mutex_lock(&registry_lock);
+	if (mutex_lock_killable(&entry->lock)) {
+		kfree(copy);
+		return -EINTR;
+	}
 	if (entry->device)
 		err = nvdc_refuse(-EBUSY,
 				  "nvdc%u is on; write 0 to its power first, or change it in sysfs",
 				  entry->number);
 	else
 		swap(entry->parameters.all[parameter], copy);
-	mutex_unlock(&registry_lock);
+	mutex_unlock(&entry->lock);
 	kfree(copy);
 	return err;
 }
@@ -92,9 +97,10 @@ ssize_t nvdc_entry_show(struct nvdc_entry *entry, unsigned int parameter, char *
 {
 	ssize_t length;
 
-	mutex_lock(&registry_lock);
+	if (mutex_lock_killable(&entry->lock))
+		return -EINTR;
 	length = scnprintf(page, PAGE_SIZE, "%s\n", entry->parameters.all[parameter] ?: "");
-	mutex_unlock(&registry_lock);
+	mutex_unlock(&entry->lock);
 	return length;
 }
 
@@ -110,7 +116,6 @@ static int switch_on(struct nvdc_entry *entry)
 	if (IS_ERR(device))
 		return PTR_ERR(device);
 	WRITE_ONCE(entry->device, device);
-	list_move(&entry->link, &entries);
 	return 0;
 }
 
@@ -127,13 +132,18 @@ static int switch_off(struct nvdc_entry *entry)
 
 int nvdc_entry_switch(struct nvdc_entry *entry, bool on)
 {
-	int err = mutex_lock_killable(&registry_lock);
+	int err = 0;
 
-	if (err)
-		return err;
+	if (on && !nvdc_entry_is_on(entry)) {
+		mutex_lock(&registry_lock);
+		list_move(&entry->link, &entries);
+		mutex_unlock(&registry_lock);
+	}
+	if (mutex_lock_killable(&entry->lock))
+		return -EINTR;
 	if (on != nvdc_entry_is_on(entry))
 		err = on ? switch_on(entry) : switch_off(entry);
-	mutex_unlock(&registry_lock);
+	mutex_unlock(&entry->lock);
 	return err;
 }
 
@@ -143,9 +153,12 @@ static int save_before_reboot(struct notifier_block *notifier, unsigned long eve
 	struct nvdc_entry *entry;
 
 	mutex_lock(&registry_lock);
-	list_for_each_entry(entry, &entries, link)
+	list_for_each_entry(entry, &entries, link) {
+		mutex_lock(&entry->lock);
 		if (entry->device)
 			nvdc_device_shut_down(entry->device);
+		mutex_unlock(&entry->lock);
+	}
 	mutex_unlock(&registry_lock);
 	return NOTIFY_DONE;
 }

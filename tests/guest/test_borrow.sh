@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # A cache in borrowed RAM, on a machine with two NUMA nodes and no reserved range.
+# The crash kernel stands for a kernel image that lies above the blocks, as with KASLR.
 # vm: --no-reserve --nodes 2
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
@@ -18,6 +19,7 @@ borrow() {
 memory_layout() {
 	grep . "$MEMORY"/memory*/{state,valid_zones}
 	grep -E '^Node|present' /proc/zoneinfo
+	grep -E 'Crash kernel|Kernel' /proc/iomem
 }
 
 test_ram_goes_back_as_it_came() {

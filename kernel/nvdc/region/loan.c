@@ -11,11 +11,13 @@
 #include "nvdc/base/log.h"
 #include "nvdc/region/loan.h"
 
-/* For moving each 128 MiB, and for all the tries that fail together. */
-#define MOVE_PATIENCE (3 * HZ)
+/* For all the tries that fail, together. */
 #define FAILURE_PATIENCE (10 * HZ)
 /* What stays of a zone that the kernel needs for itself. */
 #define LEAST_ZONE_PAGES PHYS_PFN(SZ_64M)
+
+/* The kernel would let two loans remove the same block. */
+static DEFINE_MUTEX(taking_lock);
 
 static unsigned long block_pages(void)
 {
@@ -90,7 +92,7 @@ static int try_take(struct nvdc_block *block)
 	if (zone_idx(block->zone) != ZONE_MOVABLE &&
 	    zone_managed_pages(block->zone) < block_pages() + LEAST_ZONE_PAGES)
 		return -EBUSY;
-	return nvdc_block_take(block, MOVE_PATIENCE * (block_pages() / PHYS_PFN(SZ_128M)));
+	return nvdc_block_take(block);
 }
 
 /* Gives how many blocks the node has to offer. It keeps them only if that is @wanted. */
@@ -137,7 +139,7 @@ static int check_supply(unsigned long pages, int node)
 	return 0;
 }
 
-int nvdc_loan_take(struct nvdc_loan *loan, u64 bytes, int node)
+static int take_from_any(struct nvdc_loan *loan, u64 bytes, int node)
 {
 	const int wanted = DIV_ROUND_UP(bytes, memory_block_size_bytes());
 	const int first = node != NUMA_NO_NODE ? node : numa_mem_id();
@@ -160,6 +162,17 @@ int nvdc_loan_take(struct nvdc_loan *loan, u64 bytes, int node)
 		"cache_size needs %luM of RAM on one node, and the kernel can free at most %luM there: the other blocks of %luM hold pages that cannot move; lower it, write 2 to /proc/sys/vm/drop_caches, or reserve a range with nvdcctl plan",
 		mebibytes(wanted * block_pages()), mebibytes(most * block_pages()),
 		mebibytes(block_pages()));
+}
+
+int nvdc_loan_take(struct nvdc_loan *loan, u64 bytes, int node)
+{
+	int err = mutex_lock_killable(&taking_lock);
+
+	if (err)
+		return err;
+	err = take_from_any(loan, bytes, node);
+	mutex_unlock(&taking_lock);
+	return err;
 }
 
 void nvdc_loan_return(struct nvdc_loan *loan)

@@ -9,12 +9,16 @@
 #include <linux/mm.h>
 #include <linux/namei.h>
 #include <linux/sched/signal.h>
+#include <linux/sizes.h>
 #include <linux/workqueue.h>
 
 #include "nvdc/base/log.h"
 #include "nvdc/region/memory_block.h"
 
 #define PATH_SIZE 80
+/* For moving the pages of each 128 MiB. */
+#define MOVE_PATIENCE (3 * HZ)
+#define MOST_LIFTED 32
 
 static const char *path_of(char path[PATH_SIZE], const struct nvdc_block *block, const char *name)
 {
@@ -72,17 +76,18 @@ static bool has_owner(const struct nvdc_block *block)
 
 static bool can_move(struct folio *folio)
 {
-	bool pinned;
+	bool movable;
 
 	if (PageSlab(&folio->page) || page_has_type(&folio->page))
 		return false;
 	if (!folio_try_get(folio))
 		return true;
-	pinned = folio_maybe_dma_pinned(folio);
-	folio_put(folio);
 	/* A page that is on its way to or from the LRU lists still looks like a user's. */
-	return !pinned &&
-	       (folio_test_lru(folio) || folio_test_uptodate(folio) || READ_ONCE(folio->mapping));
+	movable =
+		!folio_maybe_dma_pinned(folio) &&
+		(folio_test_lru(folio) || folio_test_uptodate(folio) || READ_ONCE(folio->mapping));
+	folio_put(folio);
+	return movable;
 }
 
 /* The kernel would find out too, but would dump a page into its log each time. */
@@ -140,20 +145,75 @@ static void interrupt(struct work_struct *work)
 	set_tsk_thread_flag(container_of(work, struct time_limit, work.work)->task, TIF_SIGPENDING);
 }
 
-int nvdc_block_take(const struct nvdc_block *block, unsigned long patience)
+static void start_limit(struct time_limit *limit)
 {
-	struct time_limit limit = { .task = current };
-	int err;
+	limit->task = current;
+	INIT_DELAYED_WORK_ONSTACK(&limit->work, interrupt);
+	queue_delayed_work(system_highpri_wq, &limit->work,
+			   MOVE_PATIENCE * (memory_block_size_bytes() / SZ_128M));
+}
 
-	INIT_DELAYED_WORK_ONSTACK(&limit.work, interrupt);
-	queue_delayed_work(system_highpri_wq, &limit.work, patience);
-	err = IS_ENABLED(CONFIG_MEMORY_HOTREMOVE) ?
-		      offline_and_remove_memory(block->start, memory_block_size_bytes()) :
-		      -EOPNOTSUPP;
-	cancel_delayed_work_sync(&limit.work);
-	destroy_delayed_work_on_stack(&limit.work);
+static int end_limit(struct time_limit *limit, int err)
+{
+	cancel_delayed_work_sync(&limit->work);
+	destroy_delayed_work_on_stack(&limit->work);
 	forget_false_signal();
 	return err == -EINTR && !signal_pending(current) ? -ETIMEDOUT : err;
+}
+
+/*
+ * Hot-remove cannot split a "System RAM" resource below one of its children, such as the kernel's
+ * image: it warns, and the block is lost. So those leave the tree meanwhile. Modules cannot lock
+ * the tree to find them, but a marker that is put in the block's place has them as its siblings.
+ */
+static int lift_resources_above(const struct nvdc_block *block, struct resource **lifted)
+{
+	struct resource marker = DEFINE_RES_MEM(block->start, memory_block_size_bytes());
+	int count = 0, err = insert_resource(&iomem_resource, &marker);
+
+	if (err)
+		return err;
+	while (!err && marker.parent->flags & IORESOURCE_SYSRAM && marker.sibling) {
+		struct resource *above = marker.sibling;
+
+		err = count < MOST_LIFTED ? remove_resource(above) : -EBUSY;
+		if (!err)
+			lifted[count++] = above;
+	}
+	remove_resource(&marker);
+	return err;
+}
+
+int nvdc_block_take(const struct nvdc_block *block)
+{
+	struct resource *lifted[MOST_LIFTED + 1] = { NULL }, **resource;
+	struct time_limit limit;
+	int err = IS_ENABLED(CONFIG_MEMORY_HOTREMOVE) ? lift_resources_above(block, lifted) :
+							-EOPNOTSUPP;
+
+	if (!err) {
+		start_limit(&limit);
+		err = end_limit(&limit,
+				offline_and_remove_memory(block->start, memory_block_size_bytes()));
+	}
+	for (resource = lifted; *resource; resource++)
+		insert_resource(&iomem_resource, *resource);
+	return err;
+}
+
+/* The signal that may have ended a load must not end this too. */
+static int take_offline(const struct nvdc_block *block)
+{
+	struct time_limit limit;
+	sigset_t all, before;
+	int err;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &before);
+	start_limit(&limit);
+	err = end_limit(&limit, write_state(block, "offline"));
+	sigprocmask(SIG_SETMASK, &before, NULL);
+	return err;
 }
 
 static struct zone *zone_now(const struct nvdc_block *block)
@@ -179,7 +239,7 @@ void nvdc_block_return(const struct nvdc_block *block)
 	/* The kernel or udev may be first, and choose another zone. */
 	err = zone_now(block) ? 0 : write_state(block, state);
 	if (zone_now(block) && zone_now(block) != block->zone)
-		err = write_state(block, "offline") ?: write_state(block, state);
+		err = take_offline(block) ?: write_state(block, state);
 	if (zone_now(block) != block->zone)
 		pr_err("returned RAM is not online in its zone (%pe); write offline and then %s to %s\n",
 		       ERR_PTR(err), state, path_of(path, block, "state"));

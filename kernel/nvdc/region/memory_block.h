@@ -20,8 +20,8 @@ struct nvdc_block {
  */
 int nvdc_block_examine(struct nvdc_block *block);
 
-/* Gives -ETIMEDOUT after @patience jiffies, and -EINTR on a signal. Then nothing has changed. */
-int nvdc_block_take(const struct nvdc_block *block, unsigned long patience);
+/* Gives -ETIMEDOUT if its pages take too long to move, and -EINTR on a signal. Then nothing has changed. */
+int nvdc_block_take(const struct nvdc_block *block);
 /* Puts it online in its zone. Logs why not. */
 void nvdc_block_return(const struct nvdc_block *block);
 
