@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: MIT
 # A cache in borrowed RAM, on a machine with two NUMA nodes and no reserved range.
 # The crash kernel stands for a kernel image that lies above the blocks, as with KASLR.
-# vm: --no-reserve --nodes 2
+# vm: --no-reserve --nodes 2 --append crashkernel=16M@0x12f000000
 # last kernel only
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -31,7 +31,7 @@ test_ram_goes_back_as_it_came() {
 	trap "echo $policy >$MEMORY/auto_online_blocks" EXIT
 	for policy in offline online_movable; do
 		echo $policy >"$MEMORY/auto_online_blocks"
-		borrow cache_size=130M
+		borrow cache_size=130M node=1
 		assert_eq "$(setting_of region) $(setting_of borrowed_size)" "borrowed $((256 << 20))"
 		[[ $(memory_layout) != "$before" ]] || fail "it took no memory"
 		unload_nvdc
