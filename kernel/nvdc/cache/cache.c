@@ -54,12 +54,8 @@ static u64 *set_entry(struct nvdc_cache *cache, struct nvdc_slot *slot, enum nvd
 	return &cache->map[number];
 }
 
-void nvdc_slot_will_write(struct nvdc_cache *cache, struct nvdc_slot *slot)
+void nvdc_slot_mark_dirty(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
-	/* Early too: copy on write commits its new block before the lease ends. */
-	nvdc_slot_did_write(cache, slot);
-	if (nvdc_slot_is_dirty(cache, slot))
-		return;
 	/* Recovery will take the whole slot, so the fill must be in DRAM before the entry. */
 	if (!cache->controller->media->in_memory)
 		nvdc_persist(nvdc_slot_data(cache, slot), PAGE_SIZE);

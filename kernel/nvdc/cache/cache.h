@@ -164,7 +164,8 @@ static __always_inline struct nvdc_slot *nvdc_cache_lookup(struct nvdc_cache *ca
 }
 
 /* Call under a lease, before new data is stored. Gives -ENOSPC if it could never be written back. */
-static inline int nvdc_slot_may_write(struct nvdc_cache *cache, struct nvdc_slot *slot, u32 reserve)
+static __always_inline int nvdc_slot_may_write(struct nvdc_cache *cache, struct nvdc_slot *slot,
+					       u32 reserve)
 {
 	struct nvdc_media *media = cache->controller->media;
 	u32 clean;
@@ -177,14 +178,22 @@ static inline int nvdc_slot_may_write(struct nvdc_cache *cache, struct nvdc_slot
 	return media->ops->admit(media, slot->page, reserve - clean);
 }
 
-/* Call under a lease, before the first store. */
-void nvdc_slot_will_write(struct nvdc_cache *cache, struct nvdc_slot *slot);
-
 /* Call after the stores, while the slot is still leased or mapped. */
-static inline void nvdc_slot_did_write(struct nvdc_cache *cache, struct nvdc_slot *slot)
+static __always_inline void nvdc_slot_did_write(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
-	if (cache->unflushed)
+	if (unlikely(cache->unflushed))
 		set_bit(nvdc_slot_number(cache, slot), cache->unflushed);
+}
+
+void nvdc_slot_mark_dirty(struct nvdc_cache *cache, struct nvdc_slot *slot);
+
+/* Call under a lease, before the first store. */
+static __always_inline void nvdc_slot_will_write(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	/* Early too: copy on write commits its new block before the lease ends. */
+	nvdc_slot_did_write(cache, slot);
+	if (unlikely(!nvdc_slot_is_dirty(cache, slot)))
+		nvdc_slot_mark_dirty(cache, slot);
 }
 
 static inline void nvdc_slot_release(struct nvdc_slot *slot)

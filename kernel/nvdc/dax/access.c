@@ -211,14 +211,14 @@ static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long cou
 	}
 	if (unlikely(!slot))
 		return access_in_general(dax, page, count, mode, address, pfn);
+
+	*address = nvdc_slot_data(cache, slot);
+	task->io.next_page++;
 	if (unlikely(may_write(cache, &task->io, slot))) {
 		nvdc_slot_release(slot);
 		return -ENOSPC;
 	}
-
-	task->io.next_page++;
 	hand_over(cache, &task->io, NVDC_LEASE_TARGET, slot, 0);
-	*address = nvdc_slot_data(cache, slot);
 	return 1;
 }
 

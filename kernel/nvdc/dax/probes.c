@@ -24,10 +24,12 @@ static bool is_ours(const struct nvdc_dax *dax, const struct iomap_iter *iter)
 
 static __always_inline void open_op(struct nvdc_op *op, struct iomap_iter *iter)
 {
+	const unsigned int flags = iter->flags;
+
 	op->open = op->quick = true;
-	op->writes = iter->flags & (IOMAP_WRITE | IOMAP_ZERO);
-	op->zeroes = iter->flags & IOMAP_ZERO;
-	op->transfers = op->may_fault = !(iter->flags & (IOMAP_ZERO | IOMAP_UNSHARE));
+	op->writes = flags & (IOMAP_WRITE | IOMAP_ZERO);
+	op->zeroes = flags & IOMAP_ZERO;
+	op->transfers = op->may_fault = !(flags & (IOMAP_ZERO | IOMAP_UNSHARE));
 	op->source_page = NVDC_NO_PAGE;
 	op->iter = iter;
 	WRITE_ONCE(op->mapping, iter->inode->i_mapping);
@@ -96,8 +98,10 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 			    (iter->flags != IOMAP_DAX && nvdc_extent_is_shared(iter)))) {
 		open_io_in_general(tasks, task, iter);
 	} else {
+		/* With no source to tell apart, the extent's end will do, and costs less to find. */
+		task->io.end_page = PFN_UP(iomap->addr + iomap->length);
+		task->io.next_page = nvdc_extent_page(iomap, iter->pos);
 		open_op(&task->io, iter);
-		bound_op(&task->io, iter);
 	}
 }
 

@@ -27,19 +27,6 @@ struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks)
 	return record;
 }
 
-void nvdc_lease_end(struct nvdc_tasks *tasks, unsigned long lease)
-{
-	struct nvdc_slot *slot = (struct nvdc_slot *)(lease & ~NVDC_LEASE_FLAGS);
-
-	if (!slot)
-		return;
-	if (lease & NVDC_LEASE_WRITES)
-		nvdc_slot_did_write(tasks->cache, slot);
-	nvdc_slot_release(slot);
-	if (lease & NVDC_LEASE_TURN)
-		nvdc_turn_end(&tasks->turns);
-}
-
 static void free_record(struct rcu_head *rcu)
 {
 	struct nvdc_task *record = container_of(rcu, struct nvdc_task, rcu);

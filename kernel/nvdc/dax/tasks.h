@@ -105,7 +105,18 @@ static inline struct nvdc_slot *nvdc_op_slot(const struct nvdc_op *op, enum nvdc
 	return (struct nvdc_slot *)(READ_ONCE(op->leases[role]) & ~NVDC_LEASE_FLAGS);
 }
 
-void nvdc_lease_end(struct nvdc_tasks *tasks, unsigned long lease);
+static __always_inline void nvdc_lease_end(struct nvdc_tasks *tasks, unsigned long lease)
+{
+	struct nvdc_slot *slot = (struct nvdc_slot *)(lease & ~NVDC_LEASE_FLAGS);
+
+	if (!slot)
+		return;
+	if (lease & NVDC_LEASE_WRITES)
+		nvdc_slot_did_write(tasks->cache, slot);
+	nvdc_slot_release(slot);
+	if (unlikely(lease & NVDC_LEASE_TURN))
+		nvdc_turn_end(&tasks->turns);
+}
 
 static __always_inline void nvdc_op_drop(struct nvdc_tasks *tasks, struct nvdc_op *op,
 					 enum nvdc_lease_role role)
