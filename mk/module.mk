@@ -9,8 +9,9 @@ KERNEL_RELEASE := $(if $(KERNEL_RELEASE_HEADER),$(shell cut -d'"' -f2 $(KERNEL_R
 MODULE_DIR := $(BUILD)/$(KERNEL_RELEASE)
 MODULE_SOURCES := Kbuild $(sort $(shell find $(wildcard kernel include) -name '*.[ch]'))
 
-# BTF would need pahole and the kernel's vmlinux, and nothing here uses it.
-KBUILD_ARGS = -C $(KDIR) M=$(abspath $(MODULE_DIR)) CONFIG_DEBUG_INFO_BTF_MODULES=
+# BTF would need pahole and the kernel's vmlinux. Debug information, which KCFLAGS=-g brings
+# back, makes the module twenty times as large and each load in the VM slow.
+KBUILD_ARGS = -C $(KDIR) M=$(abspath $(MODULE_DIR)) CONFIG_DEBUG_INFO= CONFIG_DEBUG_INFO_BTF_MODULES=
 # A kernel that tools/vm/fetch-kernel took from a newer Debian brings its own compiler.
 KBUILD_TOOLCHAIN = $(addprefix tools/vm/with-toolchain ,$(wildcard $(KDIR)/toolchain))
 

@@ -17,16 +17,17 @@ wait_for_stat() {
 
 # mapped_misses POLICY: 1 MiB is read through a mapping between the steps of an 8 MiB scan.
 mapped_misses() {
-	local step steps=()
-
 	load_nvdc profile=none cache_size=2M capacity=32M policy="$1"
 	make_fs ext4
 	head -c 9M /dev/zero >"$MNT/file"
-	for step in {4..35}; do
-		steps+=(-c 'mread 0 1m' -c "mread $((step * 256))k 256k")
-	done
 	reset_stats
-	xfs_io -r -c 'mmap -r 0 9m' "${steps[@]}" "$MNT/file"
+	# A byte of each page, since xfs_io copies byte by byte.
+	awk 'BEGIN {
+		print "mmap -r 0 9m"
+		for (step = 4; step < 36; step++)
+			for (page = -256; page < 64; page++)
+				print "mread", (page < 0 ? 256 + page : step * 64 + page) * 4096, 1
+	}' | xfs_io -r "$MNT/file" >/dev/null
 	stat_of misses
 	umount "$MNT"
 	unload_nvdc

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # nvdcctl on a machine that has reserved nothing: borrowed RAM, and several devices.
-# vm: --no-reserve --nodes 2
+# vm: --no-reserve --nodes 2 --append crashkernel=16M@0x12f000000
 # last kernel only
 # shellcheck source=tests/guest/nvdcctl.sh
 . "$(dirname "$0")/nvdcctl.sh"

@@ -45,8 +45,9 @@ unsigned long nvdc_pinner_patience(const struct nvdc_pinner *pinner, struct nvdc
 void nvdc_pinner_waited(struct nvdc_pinner *pinner, unsigned long patience, struct nvdc_slot *slot)
 {
 	if (!IS_ERR(slot)) {
-		pinner->last_mapped = (struct nvdc_sighting){ slot, slot->page,
-							      pinner->kernel_fault && current->plug };
+		pinner->last_mapped =
+			(struct nvdc_sighting){ slot, slot->page,
+						pinner->kernel_fault && current->plug };
 		pinner->early_failures = 0;
 	} else if (patience != NVDC_PATIENCE) {
 		pinner->early_failures++;

@@ -68,7 +68,8 @@ void nvdc_copy_cut(struct nvdc_op *op, bool same_iterator)
 	if (!op->transfers || !fatal_signal_pending(current))
 		cut_to_page(iter);
 	else if (shared && iter->srcmap.type == IOMAP_HOLE)
-		op->cut = false; /* It drops the extent's dirty tags, and what follows is not shared. */
+		op->cut =
+			false; /* It drops the extent's dirty tags, and what follows is not shared. */
 	else
 		nvdc_copy_uncut(op);
 }

@@ -30,9 +30,11 @@ static const char *path_of(char path[PATH_SIZE], const struct nvdc_block *block,
 /* Keeps the pending flag only if there is a real signal. */
 static void forget_false_signal(void)
 {
-	spin_lock_irq(&current->sighand->siglock);
+	spinlock_t *lock = &((struct sighand_struct __force *)current->sighand)->siglock;
+
+	spin_lock_irq(lock);
 	recalc_sigpending();
-	spin_unlock_irq(&current->sighand->siglock);
+	spin_unlock_irq(lock);
 }
 
 /* With no @state, only finds out whether it could be written. */

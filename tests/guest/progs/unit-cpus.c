@@ -24,6 +24,6 @@ int main(int argc, char **argv)
 		err(1, "get_mempolicy");
 	printf("node %d, cpus ", node);
 	fflush(stdout);
-	return !!system("for unit in $(pgrep '^nearpm/'); do cat /proc/$unit/status; done |"
-			"sed -n 's/^Cpus_allowed_list:.//p' | sort -u");
+	/* The library's first ring is for no node, and the pool's comes after it. */
+	return !!system("sed -n 's/^Cpus_allowed_list:.//p' /proc/$(pgrep -n '^nearpm/')/status");
 }
