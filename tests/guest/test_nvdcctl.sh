@@ -171,7 +171,7 @@ test_status_and_top_follow_the_counters() {
 	nvdcctl status --reset
 	read_direct 4M 400K >/dev/null
 	read_direct 4M 100K >/dev/null
-	assert_eq "$(nvdcctl status --json | jq -c '[.hit_percent, .stats.misses]')" '[20,100]'
+	assert_eq "$(nvdcctl status --json | jq -c '[.hit_percent + 0, .stats.misses]')" '[20,100]'
 
 	while :; do read_direct 0 16M; done >/dev/null &
 	nvdcctl top --interval 500 --count 3 --json >top.json
