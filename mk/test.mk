@@ -56,7 +56,7 @@ fuzz:
 
 soak:
 	$(Q)tools/setup/install-packages build test vm demo opencl
-	+$(Q)$(MAKE) -s $(JOBS) all vm-kernels
+	+$(Q)$(MAKE) -s $(JOBS) all native-suites guest-suites vm-kernels
 	$(Q)NVDC_BUILD=$(BUILD) tests/soak
 
 # Ahead of the tests, so that a slow download does not count against their time limits.

@@ -7,6 +7,9 @@
 . "$(dirname "${BASH_SOURCE[0]}")/harness.sh"
 
 readonly DEV=/dev/nvdc0 SYSFS=/sys/block/nvdc0/nvdc MNT=/mnt/nvdc CONFIGFS=/sys/kernel/config/nvdc
+# The last NUMA node. The debug kernel sees one, even with --nodes 2.
+# shellcheck disable=SC2034 # for the tests
+[[ -d /sys/devices/system/node/node1 ]] && NODE=1 || NODE=0
 
 # load_nvdc [PARAMETER=VALUE]...: on the VM's reserved range, unless a parameter names another.
 load_nvdc() {

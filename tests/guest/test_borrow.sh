@@ -31,7 +31,7 @@ test_ram_goes_back_as_it_came() {
 	trap "echo $policy >$MEMORY/auto_online_blocks" EXIT
 	for policy in offline online_movable; do
 		echo $policy >"$MEMORY/auto_online_blocks"
-		borrow cache_size=130M node=1
+		borrow cache_size=130M node="$NODE"
 		assert_eq "$(setting_of region) $(setting_of borrowed_size)" "borrowed $((256 << 20))"
 		[[ $(memory_layout) != "$before" ]] || fail "it took no memory"
 		unload_nvdc
@@ -41,11 +41,13 @@ test_ram_goes_back_as_it_came() {
 
 # The slots are in two blocks, and the file goes round them once.
 test_dax_across_blocks_on_the_chosen_node() {
-	local thread
+	local thread cpus
 
 	noise data 4M
-	borrow cache_size=130M capacity=512M node=1
-	assert_eq "$(setting_of node)" 1 node
+	((NODE)) || note "with one node, so the choice of a node is not tested"
+	cpus=$(<"/sys/devices/system/node/node$NODE/cpulist")
+	borrow cache_size=130M capacity=512M node="$NODE"
+	assert_eq "$(setting_of node)" "$NODE" node
 	make_fs ext4
 	dd if=/dev/zero of="$MNT/filler" bs=1M count=126 status=none
 	cp data "$MNT/file"
@@ -54,10 +56,10 @@ test_dax_across_blocks_on_the_chosen_node() {
 	cmp data "$MNT/file"
 
 	for thread in $(pgrep '^nvdc0'); do
-		grep -x 'Cpus_allowed_list:.1' "/proc/$thread/status"
+		grep -x "Cpus_allowed_list:.$cpus" "/proc/$thread/status"
 	done
 	[[ $thread ]]
-	assert_eq "$("$NVDC_BUILD/tests/guest/unit-cpus" "$MNT/pool")" 'node 1, cpus 1' "the units"
+	assert_eq "$("$NVDC_BUILD/tests/guest/unit-cpus" "$MNT/pool")" "node $NODE, cpus $cpus" "the units"
 }
 
 test_synced_data_needs_no_battery() {
@@ -80,8 +82,9 @@ test_refusals_change_nothing() {
 	before=$(memory_layout)
 	refused_alone ENOMEM 'needs 65536M of RAM.* can spare [0-9]+M; lower it' cache_size=64G
 	refused_alone EINVAL 'cache_size=16T is too large' cache_size=16T
-	refused_alone EINVAL 'node must be .* from 0 to 1' cache_size=2M node=2
-	refused_alone EBUSY 'needs 1536M of RAM on one node, and the kernel can free' cache_size=1536M
+	refused_alone EINVAL "node must be .* from 0 to $NODE" cache_size=2M node=2
+	((NODE == 0)) ||
+		refused_alone EBUSY 'needs 1536M of RAM on one node, and the kernel can free' cache_size=1536M
 	refused_alone ENXIO 'backing=.* cannot be found' cache_size=2M backing=/dev/mistyped
 	trap 'umount "$MEMORY"' EXIT
 	mount -o bind,ro "$MEMORY" "$MEMORY"

@@ -36,9 +36,9 @@ test_two_devices_pass_the_torture_together_and_give_the_memory_back() {
 	total=$(total_kib)
 	allow_default_media
 	nvdcctl up "${SMALL[@]}"
-	assert_eq "$(nvdcctl up --device nvdc1 --node 1 --durability battery "${SMALL[@]}" --json |
+	assert_eq "$(nvdcctl up --device nvdc1 --node "$NODE" --durability battery "${SMALL[@]}" --json |
 		jq -c '[.mount, .dax, .region, .node, .backing, .other_devices, .survives.panic_or_reset]')" \
-		'["/mnt/nvdc1",true,"borrowed",1,"/var/lib/nvdc/nvdc1.img",["nvdc0"],"only part of the synced data"]'
+		'["/mnt/nvdc1",true,"borrowed",'"$NODE"',"/var/lib/nvdc/nvdc1.img",["nvdc0"],"only part of the synced data"]'
 	assert_le "$(total_kib)" $((total - 2 * 120 * 1024)) MemTotal
 	nvdcctl up
 	nvdcctl set --device nvdc1 cp_depth=3

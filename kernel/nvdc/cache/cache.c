@@ -143,7 +143,7 @@ static int alloc_tables(struct nvdc_cache *cache, bool flush_to_media)
 	int node = cache->region->node;
 
 	cache->slots = vzalloc_node(array_size(cache->slot_count, sizeof(*cache->slots)), node);
-	cache->buckets = vzalloc_node(sizeof(*cache->buckets) << cache->bucket_bits, node);
+	cache->buckets = vzalloc_node(sizeof(*cache->buckets) << (64 - cache->bucket_shift), node);
 	cache->free_slots =
 		vzalloc_node(array_size(cache->slot_count, sizeof(*cache->free_slots)), node);
 	cache->policy_state = vzalloc_node(cache->policy->state_size(cache->slot_count), node);
@@ -169,7 +169,7 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 	cache->power = controller->power;
 	cache->policy = config->policy;
 	cache->slot_count = config->layout.slots;
-	cache->bucket_bits = order_base_2(cache->slot_count);
+	cache->bucket_shift = 64 - order_base_2(cache->slot_count);
 	cache->region = region;
 	cache->pieces = region->pieces;
 	cache->map = nvdc_region_page(region, NVDC_MAP_PAGE);

@@ -73,7 +73,7 @@ struct nvdc_cache {
 	const struct nvdc_policy *policy;
 	void *policy_state;
 	u32 slot_count;
-	unsigned int bucket_bits;
+	unsigned int bucket_shift; /* that leaves as many bits of a hash as number the buckets */
 	struct hlist_head *buckets;
 	struct nvdc_slot *slots;
 	void *const *pieces; /* the region's, a load nearer */
@@ -146,7 +146,7 @@ static inline u32 nvdc_unmapped_floor(const struct nvdc_cache *cache)
 
 static inline struct hlist_head *nvdc_bucket_for(struct nvdc_cache *cache, u64 page)
 {
-	return &cache->buckets[hash_64(page, cache->bucket_bits)];
+	return &cache->buckets[page * GOLDEN_RATIO_64 >> cache->bucket_shift];
 }
 
 /*

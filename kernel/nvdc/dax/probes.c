@@ -22,16 +22,19 @@ static bool is_ours(const struct nvdc_dax *dax, const struct iomap_iter *iter)
 	return iter->flags & IOMAP_DAX && iter->iomap.dax_dev == dax->device;
 }
 
-static __always_inline void open_op(struct nvdc_op *op, struct iomap_iter *iter)
+static __always_inline void open_as(struct nvdc_op *op, struct iomap_iter *iter, unsigned int flags)
 {
-	const unsigned int flags = iter->flags;
-
 	op->open = op->quick = true;
 	op->writes = flags & (IOMAP_WRITE | IOMAP_ZERO);
 	op->zeroes = flags & IOMAP_ZERO;
 	op->transfers = op->may_fault = !(flags & (IOMAP_ZERO | IOMAP_UNSHARE));
 	op->source_page = NVDC_NO_PAGE;
 	op->iter = iter;
+}
+
+static void open_op(struct nvdc_op *op, struct iomap_iter *iter)
+{
+	open_as(op, iter, iter->flags);
 	WRITE_ONCE(op->mapping, iter->inode->i_mapping);
 }
 
@@ -41,7 +44,8 @@ static __always_inline void bound_op(struct nvdc_op *op, const struct iomap_iter
 	op->end_page = nvdc_extent_page(&iter->iomap, iter->pos + iomap_length(iter) - 1) + 1;
 }
 
-static void open_fault(struct nvdc_tasks *tasks, struct nvdc_op *op, struct iomap_iter *iter)
+static noinline void open_fault(struct nvdc_tasks *tasks, struct nvdc_op *op,
+				struct iomap_iter *iter)
 {
 	nvdc_op_close(tasks, op);
 	open_op(op, iter);
@@ -49,6 +53,15 @@ static void open_fault(struct nvdc_tasks *tasks, struct nvdc_op *op, struct ioma
 	if (op->writes && nvdc_extent_is_shared(iter))
 		op->source_page = nvdc_extent_page(iomap_iter_srcmap(iter), iter->pos);
 	bound_op(op, iter);
+}
+
+/* With no source to tell apart, it needs no file, and the extent's end will do for its own. */
+static __always_inline void open_plain_io(struct nvdc_op *op, struct iomap_iter *iter,
+					  unsigned int flags)
+{
+	op->end_page = PFN_UP(iter->iomap.addr + iter->iomap.length);
+	op->next_page = nvdc_extent_page(&iter->iomap, iter->pos);
+	open_as(op, iter, flags);
 }
 
 /* An operation that is still open on another iterator has faulted, or is comparing, or is stale. */
@@ -82,6 +95,7 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 	struct nvdc_tasks *tasks = tasks_of(data);
 	struct iomap_iter *iter = container_of(iomap, struct iomap_iter, iomap);
 	struct nvdc_task *task;
+	bool idle;
 
 	if (!is_ours(data, iter))
 		return;
@@ -92,17 +106,17 @@ static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 	if (!task)
 		return;
 
-	if (iter->flags & IOMAP_FAULT) {
+	/* Constant flags make a read() and a write() shorter. */
+	idle = !task->io.open && !task->io.copy_end;
+	if (likely(idle && iter->flags == IOMAP_DAX))
+		open_plain_io(&task->io, iter, IOMAP_DAX);
+	else if (likely(idle && iter->flags == (IOMAP_DAX | IOMAP_WRITE) &&
+			!nvdc_extent_is_shared(iter)))
+		open_plain_io(&task->io, iter, IOMAP_DAX | IOMAP_WRITE);
+	else if (iter->flags & IOMAP_FAULT)
 		open_fault(tasks, &task->fault, iter);
-	} else if (unlikely(task->io.open || task->io.copy_end ||
-			    (iter->flags != IOMAP_DAX && nvdc_extent_is_shared(iter)))) {
+	else
 		open_io_in_general(tasks, task, iter);
-	} else {
-		/* With no source to tell apart, the extent's end will do, and costs less to find. */
-		task->io.end_page = PFN_UP(iomap->addr + iomap->length);
-		task->io.next_page = nvdc_extent_page(iomap, iter->pos);
-		open_op(&task->io, iter);
-	}
 }
 
 static noinline void close_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
