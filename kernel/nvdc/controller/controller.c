@@ -441,6 +441,12 @@ int nvdc_controller_retime(struct nvdc_controller *controller, const struct nvdc
 	return 0;
 }
 
+static void free_controller(struct nvdc_controller *controller)
+{
+	lockdep_unregister_key(&controller->media_key);
+	vfree(controller->schedule.medium);
+}
+
 int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_config *config,
 			  const struct nvdc_region *region, struct nvdc_media *media,
 			  struct nvdc_power *power, struct nvdc_stats *stats)
@@ -454,22 +460,23 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	controller->power = power;
 	controller->stats = stats;
 	clear_page(controller->area);
-	mutex_init(&controller->media_lock);
 	spin_lock_init(&controller->lock);
 	INIT_LIST_HEAD(&controller->queue);
 
 	err = nvdc_controller_retime(controller, &config->timing);
 	if (err)
 		return err;
+	lockdep_register_key(&controller->media_key);
+	__mutex_init(&controller->media_lock, "media_lock", &controller->media_key);
 	controller->thread =
 		nvdc_region_run(region, controller_thread, controller, config->name, "");
 	if (IS_ERR(controller->thread))
-		vfree(controller->schedule.medium);
+		free_controller(controller);
 	return PTR_ERR_OR_ZERO(controller->thread);
 }
 
 void nvdc_controller_stop(struct nvdc_controller *controller)
 {
 	kthread_stop(controller->thread);
-	vfree(controller->schedule.medium);
+	free_controller(controller);
 }

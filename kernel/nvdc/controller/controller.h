@@ -64,6 +64,7 @@ struct nvdc_controller {
 	struct nvdc_stats *stats;
 
 	struct mutex media_lock;
+	struct lock_class_key media_key; /* its own, since the media can be on another device */
 	struct nvdc_media *media;
 	struct nvdc_ranges fail_reads;
 	struct nvdc_ranges fail_writes;

@@ -244,8 +244,9 @@ static void *end_in_mid_transaction(void *shelf)
 		pthread_exit(NULL);
 	if (ending == IS_CANCELLED || ending == RETURNS_CANCELLED)
 		pthread_cancel(pthread_self());
+	/* Not in a call that blocks, after which ThreadSanitizer would see no synchronization. */
 	if (ending == IS_CANCELLED)
-		pause();
+		pthread_testcancel();
 	if (ending == BEGINS_IN_A_DESTRUCTOR)
 		pthread_setspecific(late_key, shelf);
 	return NULL;
