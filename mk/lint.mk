@@ -12,7 +12,7 @@ LINTS := lint-format lint-shell lint-cppcheck lint-headers lint-user lint-module
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --inline-suppr --std=c11 \
 	--enable=warning,performance,portability -Iinclude -Ikernel -Ilib -Itools
 
-KERNEL_LOOPS := for_each_set_bit list_for_each_entry_srcu
+KERNEL_LOOPS := for_each_set_bit list_for_each_entry list_for_each_entry_srcu
 
 .PHONY: format lint $(LINTS)
 
@@ -37,6 +37,7 @@ lint-cppcheck:
 		'-Dgoto(...)=(0)' --suppress=arithOperationsOnVoidPointer \
 		$(foreach loop,$(KERNEL_LOOPS),'-D$(loop)(item,...)=while (more(&(item)))') \
 		'-Dhash_for_each_rcu(table,bucket,item,link)=while (more(&(bucket), &(item)))' \
+		'-Dlist_for_each_entry_safe(item,spare,head,link)=while (more(&(item), &(spare)))' \
 		'-Dxa_for_each(array,index,item)=while (more(&(index), &(item)))' \
 		'-Dhash_for_each_safe(table,bucket,spare,item,link)=while (more(&(bucket), &(spare), &(item)))' \
 		'-DLINUX_VERSION_CODE=KERNEL_VERSION(6,12,0)' \

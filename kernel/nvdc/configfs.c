@@ -37,16 +37,17 @@ static ssize_t store(struct config_item *item, unsigned int parameter, const cha
 	return nvdc_entry_set(entry_of(item), parameter, length ? text : NULL, length) ?: size;
 }
 
-#define PARAMETER_FILE(name, field)                                                          \
-	static ssize_t name##_show(struct config_item *item, char *page)                     \
-	{                                                                                    \
-		return nvdc_entry_show(entry_of(item), NVDC_PARAMETER(field), page);         \
-	}                                                                                    \
-	static ssize_t name##_store(struct config_item *item, const char *text, size_t size) \
-	{                                                                                    \
-		return store(item, NVDC_PARAMETER(field), text, size);                       \
-	}                                                                                    \
-	CONFIGFS_ATTR(, name);
+#define PARAMETER_FILE(name, field)                                                    \
+	static ssize_t nvdc_##name##_show(struct config_item *item, char *page)        \
+	{                                                                              \
+		return nvdc_entry_show(entry_of(item), NVDC_PARAMETER(field), page);   \
+	}                                                                              \
+	static ssize_t nvdc_##name##_store(struct config_item *item, const char *text, \
+					   size_t size)                                \
+	{                                                                              \
+		return store(item, NVDC_PARAMETER(field), text, size);                 \
+	}                                                                              \
+	CONFIGFS_ATTR(nvdc_, name);
 
 #define X(name, meaning) PARAMETER_FILE(name, name)
 NVDC_PARAMETERS(X)
@@ -55,12 +56,12 @@ NVDC_PARAMETERS(X)
 NVDC_TIMING_SETTINGS(X)
 #undef X
 
-static ssize_t power_show(struct config_item *item, char *page)
+static ssize_t nvdc_power_show(struct config_item *item, char *page)
 {
 	return scnprintf(page, PAGE_SIZE, "%d\n", nvdc_entry_is_on(entry_of(item)));
 }
 
-static ssize_t power_store(struct config_item *item, const char *text, size_t size)
+static ssize_t nvdc_power_store(struct config_item *item, const char *text, size_t size)
 {
 	bool on;
 
@@ -68,10 +69,10 @@ static ssize_t power_store(struct config_item *item, const char *text, size_t si
 		return nvdc_refuse(-EINVAL, "power is a switch; write 0 or 1");
 	return nvdc_entry_switch(entry_of(item), on) ?: size;
 }
-CONFIGFS_ATTR(, power);
+CONFIGFS_ATTR(nvdc_, power);
 
-#define X(name, ...) &attr_##name,
-static struct configfs_attribute *files[] = { &attr_power,
+#define X(name, ...) &nvdc_attr_##name,
+static struct configfs_attribute *files[] = { &nvdc_attr_power,
 					      NVDC_PARAMETERS(X) NVDC_TIMING_SETTINGS(X) NULL };
 #undef X
 

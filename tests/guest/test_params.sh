@@ -44,7 +44,7 @@ test_range_of_another_driver() {
 	modinfo ramoops >/dev/null || skip "this kernel has no ramoops module"
 	trap 'rmmod ramoops' EXIT
 	modprobe ramoops mem_address="$NVDC_MEMMAP_START" mem_size=65536
-	refused EBUSY 'memmap_start=.* is claimed by another driver; unload'
+	refused EBUSY 'memmap_start=.* is claimed by another driver or device; unload'
 }
 
 test_wrong_sizes() {

@@ -154,6 +154,12 @@ test_crash_test_finds_a_missing_flush() {
 	grep -q '^FAIL  seed 7,.* --seed 7 --cuts 1 --span 1000$' report
 }
 
+test_crash_test_goes_on_after_a_failed_check() {
+	"$NVDC_ROOT/tools/crash/nvdc-crash-test" --here --fs ext4 --capacity 8M --cuts 2 --span 1000 \
+		--workload true --check false >report || true
+	assert_eq "$(tail -n 1 report)" '2 power cuts, 2 failed'
+}
+
 test_crash_test_fails_with_its_workload() {
 	! "$NVDC_ROOT/tools/crash/nvdc-crash-test" --here --fs none --cuts 1 --span 9 \
 		--workload 'exit 3' --check true >report || fail "it passed"

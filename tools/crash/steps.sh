@@ -38,7 +38,8 @@ mount_device() {
 # A process that was killed takes a moment to let go.
 persistently() {
 	for _ in {1..100}; do
-		"$@" 2>/dev/null && return
+		# In a trap, a bare return would give the status of what failed before it.
+		"$@" 2>/dev/null && return 0
 		sleep 0.1
 	done
 	"$@"

@@ -142,9 +142,13 @@ static void *work(void *argument)
 		map = mmap(NULL, PAGES * PAGE, access, MAP_SHARED, file, 0);
 	if (map == MAP_FAILED)
 		err(1, "mmap");
-	for (long number = 1; take_step(thread, number, file, map, synchronous); number++)
-		if (dprintf(STDOUT_FILENO, "%ld %ld\n", thread, number) < 0)
+	for (long number = 1; take_step(thread, number, file, map, synchronous); number++) {
+		char line[48];
+
+		/* Not dprintf(), whose buffer another thread's exit() could write a second time. */
+		if (write(STDOUT_FILENO, line, sprintf(line, "%ld %ld\n", thread, number)) < 0)
 			break;
+	}
 	err(1, "thread %ld", thread);
 }
 
