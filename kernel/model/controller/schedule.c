@@ -46,16 +46,19 @@ static u64 next_window(const struct nvdc_grid *grid, u64 ns)
 /* The end of the first whole window from @ns on. */
 static u64 after_a_window(const struct nvdc_grid *grid, u64 ns)
 {
-	return next_window(grid, ns) * grid->period + grid->closes;
+	return grid->period ? next_window(grid, ns) * grid->period + grid->closes : ns;
 }
 
 static struct move book_move(struct nvdc_schedule *schedule, u64 ready_ns)
 {
 	const struct nvdc_grid *grid = &schedule->grid;
-	u64 seat = nvdc_calendar_book(&schedule->seats, next_window(grid, ready_ns) * grid->seats,
-				      grid->page_seats);
-	u64 refresh_ns = seat / grid->seats * grid->period;
+	u64 seat, refresh_ns;
 
+	if (!grid->period)
+		return (struct move){ ready_ns, ready_ns };
+	seat = nvdc_calendar_book(&schedule->seats, next_window(grid, ready_ns) * grid->seats,
+				  grid->page_seats);
+	refresh_ns = seat / grid->seats * grid->period;
 	return (struct move){ refresh_ns + grid->opens,
 			      refresh_ns + (grid->page_seats - 1) * grid->period + grid->closes };
 }
@@ -84,7 +87,8 @@ static void plan_on_grid(struct nvdc_schedule *schedule, const struct nvdc_comma
 	case NVDC_TRIM:
 		break;
 	}
-	plan->move_ns = move.start_ns;
+	/* With no window to wait for, the host copies during the media's time and not after it. */
+	plan->move_ns = schedule->grid.period ? move.start_ns : decoded_ns;
 	plan->moved_ns = move.end_ns;
 
 	if (merged_page != NVDC_NO_PAGE) {

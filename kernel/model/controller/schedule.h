@@ -5,7 +5,8 @@
  * Refresh k starts at k * tREFI on the caller's clock. Its window opens once the
  * DRAM has refreshed and closes at the end of tRFC. A command takes one window
  * to be fetched, a seat in one to move its page, and one to post its status.
- * Commands and statuses are small and need no seat.
+ * Commands and statuses are small and need no seat. With no windows, a command
+ * takes only the time of the firmware and the media.
  */
 #ifndef NVDC_MODEL_SCHEDULE_H
 #define NVDC_MODEL_SCHEDULE_H

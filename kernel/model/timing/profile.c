@@ -7,10 +7,11 @@
 
 #define MAX_PART 80
 
-#define COMMON                                                                       \
-	.trfc_ns = 1250, .time_scale = 1, .dirty_percent = 100, .media_channels = 2, \
-	.media_ways = 16, .flash_block_pages = 256, .flash_spare_percent = 7,        \
+#define GEOMETRY(channels, ways)                                                              \
+	.trfc_ns = 1250, .time_scale = 1, .dirty_percent = 100, .media_channels = (channels), \
+	.media_ways = (ways), .flash_block_pages = 256, .flash_spare_percent = 7,             \
 	.pram_partitions = 16, .pram_row_buffers = 4
+#define COMMON GEOMETRY(2, 16)
 #define ONE_AT_A_TIME COMMON, .cp_depth = 1, .window_pages = 1
 #define WINDOWS ONE_AT_A_TIME, .trefi_ns = 7800
 #define FLASH(read_us, write_us, erase_us)                                        \
@@ -39,6 +40,10 @@ const struct nvdc_profile nvdc_profiles[] = {
 	  { WINDOWS, .media = NVDC_MEDIUM_PRAM, .media_read_ns = 80, .media_write_ns = 10000,
 	    .media_erase_ns = 8000, .media_transfer_ns = 40, .pram_interleave = 1,
 	    .pram_selective_erase = 1 } },
+	{ "cxl-ssd",
+	  "a CXL SSD: no refresh windows, and the Cylon emulator's flash",
+	  { GEOMETRY(8, 8), .cp_depth = 64, .window_pages = 1, .media = NVDC_MEDIUM_FLASH,
+	    .media_read_ns = 40000, .media_write_ns = 200000, .media_erase_ns = 2000000 } },
 	{ .name = NULL },
 };
 

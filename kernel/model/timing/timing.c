@@ -77,7 +77,8 @@ int nvdc_timing_set(struct nvdc_timing *timing, enum nvdc_setting_id id, const c
 	/* Writing back the 0 that profile none shows is fine; a slip that ends all delays is not. */
 	if (id == NVDC_SETTING_trefi_ns && !value && timing->trefi_ns)
 		return nvdc_complain(
-			why, "trefi_ns must exceed trfc_ns; for no delays use profile=none");
+			why,
+			"trefi_ns must exceed trfc_ns; for no delays use profile=none, and for flash alone cxl-ssd");
 
 	memcpy((char *)timing + setting->offset, &value, sizeof(value));
 	return 0;
@@ -89,11 +90,10 @@ int nvdc_timing_check(const struct nvdc_timing *timing, struct nvdc_complaint *w
 		NVDC_SETTING_trefi_ns,	     NVDC_SETTING_firmware_ns,
 		NVDC_SETTING_media_read_ns,  NVDC_SETTING_media_write_ns,
 		NVDC_SETTING_media_erase_ns, NVDC_SETTING_media_transfer_ns,
-		NVDC_SETTING_media,
 	};
 	size_t i;
 
-	if (nvdc_timing_has_delays(timing) && timing->trfc_ns >= timing->trefi_ns)
+	if (nvdc_timing_has_windows(timing) && timing->trfc_ns >= timing->trefi_ns)
 		return nvdc_complain(
 			why,
 			"trfc_ns (%llu) must be below trefi_ns (%llu); lower trfc_ns or raise trefi_ns",
@@ -106,7 +106,7 @@ int nvdc_timing_check(const struct nvdc_timing *timing, struct nvdc_complaint *w
 		if (delay && !nvdc_timing_has_delays(timing))
 			return nvdc_complain(
 				why,
-				"%s has no effect without refresh windows; use profile=ideal or set trefi_ns",
+				"%s has no effect without refresh windows; use profile=ideal or set trefi_ns, or use media=flash",
 				name);
 		if (delay * timing->time_scale > NVDC_MAX_DELAY_NS)
 			return nvdc_complain(

@@ -53,7 +53,7 @@ enum nvdc_medium_kind {
 	X(pram_interleave, 0, 1, "1 overlaps the work of different partitions")                  \
 	X(pram_selective_erase, 0, 1, "1 erases rows ahead of their overwrite")
 
-/* A trefi_ns of 0 means no windows and no delays at all. */
+/* A trefi_ns of 0 means no windows, and with fixed media no delays at all. */
 struct nvdc_timing {
 #define X(name, minimum, maximum, meaning) u64 name;
 	NVDC_TIMING_SETTINGS(X)
@@ -97,9 +97,15 @@ int nvdc_timing_check(const struct nvdc_timing *timing, struct nvdc_complaint *w
  */
 u32 nvdc_timing_host_loss(const struct nvdc_timing *timing);
 
+static inline bool nvdc_timing_has_windows(const struct nvdc_timing *timing)
+{
+	return READ_ONCE(timing->trefi_ns);
+}
+
+/* Needs no lock. While the settings change, either answer will do. */
 static inline bool nvdc_timing_has_delays(const struct nvdc_timing *timing)
 {
-	return timing->trefi_ns;
+	return nvdc_timing_has_windows(timing) || READ_ONCE(timing->media) != NVDC_MEDIUM_FIXED;
 }
 
 #endif /* NVDC_MODEL_TIMING_H */

@@ -70,6 +70,32 @@ TEST(none_takes_no_time)
 	ck_assert(plan.move_ns == 12345 && plan.moved_ns == 12345 && plan.done_ns == 12345);
 }
 
+TEST(cxl_ssd_takes_the_times_of_its_flash_alone)
+{
+	const struct nvdc_timing timing = timing_of("cxl-ssd");
+	struct nvdc_plan fill = plan_alone(timing, NVDC_CACHEFILL, 123);
+
+	ck_assert(nvdc_timing_has_delays(&timing) && !nvdc_timing_has_windows(&timing));
+	ck_assert(fill.move_ns == 123 && fill.done_ns == 40123);
+	ck_assert_uint_eq(plan_alone(timing, NVDC_WRITEBACK, 0).done_ns, 0);
+	ck_assert_uint_eq(post(0, NVDC_FLUSH, 0).done_ns, 200000);
+	ck_assert_uint_eq(post(1, NVDC_CACHEFILL, 0).done_ns, 240000);
+	fill = plan_alone(timing_of("cxl-ssd,firmware_ns=500,time_scale=3"), NVDC_CACHEFILL, 0);
+	ck_assert_uint_eq(fill.done_ns, 3 * 40500);
+}
+
+TEST(cxl_ssd_reads_from_64_dies_at_once)
+{
+	start_empty(timing_of("cxl-ssd"));
+	for (u64 page = 0; page < 256; page++) {
+		const struct nvdc_command fill = { .opcode = NVDC_CACHEFILL, .page = page };
+
+		ck_assert_uint_eq(
+			nvdc_schedule_plan(&schedule, page % 64, &fill, NVDC_NO_PAGE, 0).done_ns,
+			(page / 64 + 1) * 40000);
+	}
+}
+
 TEST(media_reads_before_the_move_and_writes_after_it)
 {
 	struct nvdc_timing timing = timing_of("ideal");

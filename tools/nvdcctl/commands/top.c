@@ -48,7 +48,7 @@ static double window_share(const struct sample *change)
 	const struct profile profile = device_profile();
 	const struct nvdc_grid grid = nvdc_grid_of(&profile.timing);
 
-	if (!nvdc_timing_has_delays(&profile.timing))
+	if (!nvdc_timing_has_windows(&profile.timing))
 		return NAN;
 	return (change->cachefills + change->writebacks) * grid.page_seats / grid.seats *
 	       grid.period / change->ns;
