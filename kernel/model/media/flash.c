@@ -38,6 +38,8 @@ static size_t flash_size(const struct nvdc_timing *timing, u64 pages)
 	const struct nvdc_ftl_shape shape = die_shape(timing, pages);
 	size_t die = sizeof(struct die) + nvdc_ftl_tables_size(&shape);
 
+	if (pages > timing->media_channels * timing->media_ways * NVDC_FTL_MAX_PAGES)
+		return 0;
 	return sizeof(struct flash) +
 	       timing->media_channels * (sizeof(struct nvdc_calendar) + timing->media_ways * die);
 }
@@ -61,12 +63,12 @@ static void flash_init(struct nvdc_medium *medium)
 	medium->wear[0] = (u64)flash->die_count * shape.blocks;
 }
 
-static struct die *die_of(struct nvdc_medium *medium, u32 page)
+static struct die *die_of(struct nvdc_medium *medium, u64 page)
 {
 	return &flash_of(medium)->dies[page % flash_of(medium)->die_count];
 }
 
-static u32 page_in_die(struct nvdc_medium *medium, u32 page)
+static u32 page_in_die(struct nvdc_medium *medium, u64 page)
 {
 	return page / flash_of(medium)->die_count;
 }

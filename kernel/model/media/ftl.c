@@ -21,15 +21,11 @@ size_t nvdc_ftl_tables_size(const struct nvdc_ftl_shape *shape)
 
 void nvdc_ftl_init(struct nvdc_ftl *ftl, const struct nvdc_ftl_shape *shape, void *tables)
 {
-	u32 block;
-
-	*ftl = (struct nvdc_ftl){ .shape = *shape, .full = tables };
+	*ftl = (struct nvdc_ftl){ .shape = *shape, .erased = 1, .fresh = 2, .full = tables };
 	ftl->links = (void *)(ftl->full + shape->block_pages + 1);
 	ftl->blocks = (void *)(ftl->links + shape->blocks);
 	ftl->place_of = (void *)(ftl->blocks + shape->blocks);
 	ftl->page_at = ftl->place_of + shape->pages;
-	for (block = 1; block < shape->blocks; block++)
-		nvdc_slot_queue_add(&ftl->erased, ftl->links, block);
 }
 
 void nvdc_ftl_trim(struct nvdc_ftl *ftl, u32 page)
@@ -56,21 +52,14 @@ static void program(struct nvdc_ftl *ftl, u32 page)
 	ftl->blocks[ftl->open].valid++;
 }
 
-static u32 take_oldest(struct nvdc_ftl *ftl, struct nvdc_slot_queue *queue)
-{
-	u32 block = queue->oldest;
-
-	nvdc_slot_queue_remove(queue, ftl->links, block);
-	return block;
-}
-
 static struct nvdc_collection collect(struct nvdc_ftl *ftl)
 {
 	u32 valid = 0, block, i, *pages;
 
 	while (!ftl->full[valid].length)
 		valid++;
-	block = take_oldest(ftl, &ftl->full[valid]);
+	block = ftl->full[valid].oldest;
+	nvdc_slot_queue_remove(&ftl->full[valid], ftl->links, block);
 
 	pages = ftl->page_at + block * ftl->shape.block_pages;
 	for (i = 0; i < ftl->shape.block_pages; i++) {
@@ -79,7 +68,7 @@ static struct nvdc_collection collect(struct nvdc_ftl *ftl)
 		pages[i] = 0;
 	}
 	ftl->blocks[block].valid = 0;
-	nvdc_slot_queue_add(&ftl->erased, ftl->links, block);
+	ftl->erased = block;
 	return (struct nvdc_collection){ valid, ++ftl->blocks[block].erases };
 }
 
@@ -91,9 +80,11 @@ struct nvdc_collection nvdc_ftl_write(struct nvdc_ftl *ftl, u32 page)
 	if (ftl->used == ftl->shape.block_pages) {
 		nvdc_slot_queue_add(&ftl->full[ftl->blocks[ftl->open].valid], ftl->links,
 				    ftl->open);
-		ftl->open = take_oldest(ftl, &ftl->erased);
+		ftl->open = ftl->erased;
 		ftl->used = 0;
-		if (!ftl->erased.length)
+		if (ftl->fresh < ftl->shape.blocks)
+			ftl->erased = ftl->fresh++;
+		else
 			collection = collect(ftl);
 	}
 	program(ftl, page);

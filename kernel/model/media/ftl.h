@@ -9,6 +9,9 @@
 
 #include "model/base/slot_queue.h"
 
+/* With as many again to spare, a place still fits in 32 bits. */
+#define NVDC_FTL_MAX_PAGES (1u << 30)
+
 struct nvdc_ftl_shape {
 	u32 pages;
 	u32 block_pages;
@@ -19,7 +22,8 @@ struct nvdc_ftl {
 	struct nvdc_ftl_shape shape;
 	u32 open; /* a block */
 	u32 used; /* its pages so far */
-	struct nvdc_slot_queue erased;
+	u32 erased; /* the block to open next */
+	u32 fresh; /* no block from here on has been used or set aside */
 	struct nvdc_slot_queue *full; /* a queue for each number of valid pages */
 	struct nvdc_link *links;
 	struct nvdc_ftl_block {
@@ -39,7 +43,7 @@ struct nvdc_collection {
 
 struct nvdc_ftl_shape nvdc_ftl_shape(u32 pages, u32 block_pages, u32 spare_percent);
 size_t nvdc_ftl_tables_size(const struct nvdc_ftl_shape *shape);
-/* @tables is that many zeroed bytes. */
+/* @tables is that many zeroed bytes, which are touched only as pages are written. */
 void nvdc_ftl_init(struct nvdc_ftl *ftl, const struct nvdc_ftl_shape *shape, void *tables);
 
 struct nvdc_collection nvdc_ftl_write(struct nvdc_ftl *ftl, u32 page);

@@ -10,12 +10,21 @@ static const struct nvdc_medium_ops *const nvdc_media_models[] = {
 	[NVDC_MEDIUM_PRAM] = &nvdc_medium_pram,
 };
 
+size_t nvdc_medium_sparse_size(const struct nvdc_timing *timing, u64 pages,
+			       struct nvdc_complaint *why)
+{
+	size_t size = nvdc_media_models[timing->media]->size(timing, pages);
+
+	if (!size)
+		snprintf(why->text, sizeof(why->text),
+			 "a flash die holds at most 4T; raise media_channels or media_ways");
+	return size;
+}
+
 size_t nvdc_medium_size(const struct nvdc_timing *timing, u64 pages, struct nvdc_complaint *why)
 {
-	const struct nvdc_medium_ops *ops = nvdc_media_models[timing->media];
-
 	if (timing->media == NVDC_MEDIUM_FIXED || pages <= NVDC_MAX_MODELLED_PAGES)
-		return ops->size(timing, pages);
+		return nvdc_medium_sparse_size(timing, pages, why);
 	snprintf(why->text, sizeof(why->text),
 		 "media=%s models at most 1T; lower capacity, or use media=fixed",
 		 nvdc_timing_show(timing, NVDC_SETTING_media).text);

@@ -11,7 +11,7 @@
 #include "model/base/histogram.h"
 #include "model/timing/timing.h"
 
-/* Flash and PRAM keep state for each page, so they stop at 1 TiB. */
+/* Flash and PRAM keep state for each page, so in the module they stop at 1 TiB. */
 #define NVDC_MAX_MODELLED_PAGES (1ull << 28)
 
 struct nvdc_medium_counts {
@@ -31,6 +31,7 @@ struct nvdc_medium {
 };
 
 struct nvdc_medium_ops {
+	/* 0 if the geometry cannot hold @pages. */
 	size_t (*size)(const struct nvdc_timing *timing, u64 pages);
 	/* When the controller has the page, if it asks at @ns. */
 	u64 (*read)(struct nvdc_medium *medium, u64 page, u64 ns);
@@ -47,7 +48,10 @@ extern const struct nvdc_medium_ops nvdc_medium_fixed, nvdc_medium_flash, nvdc_m
 
 /* The bytes that the model needs, or 0 with a complaint. */
 size_t nvdc_medium_size(const struct nvdc_timing *timing, u64 pages, struct nvdc_complaint *why);
-/* @medium is that many zeroed bytes. Takes time in proportion to @pages, and may sleep. */
+/* The same with no limit of 1 TiB, for memory that costs nothing until it is written. */
+size_t nvdc_medium_sparse_size(const struct nvdc_timing *timing, u64 pages,
+			       struct nvdc_complaint *why);
+/* @medium is that many zeroed bytes. Takes time for each page that starts as written; may sleep. */
 void nvdc_medium_init(struct nvdc_medium *medium, const struct nvdc_timing *timing, u64 pages);
 /* Whether its state still makes sense under @timing. */
 bool nvdc_medium_fits(const struct nvdc_medium *medium, const struct nvdc_timing *timing);

@@ -169,6 +169,7 @@ TEST(media_past_the_limit_is_refused)
 	ck_assert_uint_gt(nvdc_medium_size(&flash, NVDC_MAX_MODELLED_PAGES, &why), 0);
 	ck_assert_uint_eq(nvdc_medium_size(&flash, NVDC_MAX_MODELLED_PAGES + 1, &why), 0);
 	ck_assert_ptr_nonnull(strstr(why.text, "at most 1T"));
+	ck_assert_uint_gt(nvdc_medium_sparse_size(&flash, NVDC_MAX_PAGES, &why), 0);
 	ck_assert_uint_gt(nvdc_medium_size(&fixed, NVDC_MAX_PAGES, &why), 0);
 }
 
