@@ -94,7 +94,7 @@ $(EXAMPLES): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBNEARPM)
 
 # What the tools share. Each takes from the archive only what it uses.
 MODEL_SOURCES := $(wildcard kernel/model/*/*.c)
-TOOL_SOURCES := $(wildcard tools/base/*.c tools/machine/*.c tools/sim/*.c)
+TOOL_SOURCES := $(wildcard tools/base/*.c tools/machine/*.c tools/sim/*.c tools/sim/traces/*.c)
 TOOL_ARCHIVE := $(BUILD)/obj/tools.a
 
 $(TOOL_ARCHIVE): $(call objects,$(TOOL_SOURCES) $(MODEL_SOURCES)) $(BUILD)/obj/sources

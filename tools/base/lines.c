@@ -28,7 +28,7 @@ void lines_close(struct lines *lines)
 void lines_refuse(const struct lines *lines, const char *format, ...)
 {
 	va_list arguments;
-	char why[400];
+	char why[600];
 
 	va_start(arguments, format);
 	vsnprintf(why, sizeof(why), format, arguments);
@@ -48,6 +48,13 @@ static void refill(struct lines *lines)
 	lines->end = lines->buffer + length;
 	*lines->end = '\0';
 	lines->may_have_no_break_space = memchr(lines->buffer, 0xa0, length);
+}
+
+const char *lines_peek(struct lines *lines, size_t *length)
+{
+	refill(lines);
+	*length = lines->end - lines->next;
+	return lines->next;
 }
 
 /* Text that is pasted from a web page has them, and nobody can see them. Gives the new length. */

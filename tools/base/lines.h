@@ -22,6 +22,8 @@ struct lines {
 
 /* "-" is standard input. */
 void lines_open(struct lines *lines, const char *path);
+/* The first bytes of the file, before any line is read. A NUL follows them. */
+const char *lines_peek(struct lines *lines, size_t *length);
 /* The next line that is not blank, without a BOM or white space around it. NULL at the end. */
 char *lines_next(struct lines *lines);
 void lines_close(struct lines *lines);

@@ -2,6 +2,7 @@
 /* See simulator.h. */
 #include <err.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "model/cache/ahead.h"
 #include "model/controller/schedule.h"
@@ -9,6 +10,8 @@
 
 /* Steps ahead of the current one whose bucket is fetched into the CPU's cache. */
 #define LOOK_AHEAD 8
+/* A media model beyond this is mostly never touched, and huge pages would fill it in. */
+#define SPARSE_BYTES (64 << 20)
 
 /* Links hold one more than the slot's number, so that 0 is none. */
 struct slot {
@@ -36,14 +39,22 @@ struct sim {
 	u32 cleaning_hand;
 	u64 cleaner_free_ns;
 	u64 idle_from_ns;
+	u64 waited_ns; /* for the trace, with nothing to do */
+	size_t medium_size;
+	u64 clocks[SIM_MAX_JOBS];
 };
+
+static void __attribute__((noreturn)) out_of_memory(void)
+{
+	errx(1, "no memory for the simulation; lower the cache size or the capacity");
+}
 
 static void *zeroed(size_t count, size_t size)
 {
 	void *items = calloc(count, size);
 
 	if (!items)
-		errx(1, "no memory for the simulation; lower the cache size or the capacity");
+		out_of_memory();
 	return items;
 }
 
@@ -267,27 +278,41 @@ static void advance_first(u64 *clocks, unsigned int count, u64 ns)
 	clocks[at] = ns;
 }
 
-static void replay(struct sim *sim, const struct trace *trace)
+/* When all that was asked so far is done. With no cache the cells are all that holds the data. */
+static u64 end_ns(const struct sim *sim)
+{
+	return max_t(u64, sim->result->elapsed_ns, sim->slots ? 0 : sim->schedule.medium->idle_ns);
+}
+
+void sim_replay(struct sim *sim, const struct trace_step *steps, size_t count)
 {
 	const struct sim_setup *setup = sim->setup;
 	const u64 host_ns = setup->host_ns * 1000 / (1000 - nvdc_timing_host_loss(&setup->timing));
-	u64 clocks[SIM_MAX_JOBS] = { 0 };
 
-	for (size_t i = 0; i < trace->length; i++) {
-		u64 ns = max_t(u64, clocks[0], setup->timed ? trace->steps[i].ns : 0);
+	for (size_t i = 0; i < count; i++) {
+		u64 ns = sim->clocks[0];
 
-		if (sim->slots && i + LOOK_AHEAD < trace->length)
-			__builtin_prefetch(bucket_of(sim, trace->steps[i + LOOK_AHEAD].page));
-		ns = take_step(sim, &trace->steps[i], ns + host_ns);
-		advance_first(clocks, setup->jobs, ns);
+		if (setup->timed && steps[i].ns > ns) {
+			ns = steps[i].ns;
+			sim->waited_ns += ns - min_t(u64, ns, end_ns(sim));
+		}
+		if (sim->slots && i + LOOK_AHEAD < count)
+			__builtin_prefetch(bucket_of(sim, steps[i + LOOK_AHEAD].page));
+		ns = take_step(sim, &steps[i], ns + host_ns);
+		advance_first(sim->clocks, setup->jobs, ns);
 		sim->result->elapsed_ns = max_t(u64, sim->result->elapsed_ns, ns);
 	}
+}
+
+static unsigned int bucket_bits_for(u32 slots)
+{
+	return __fls(slots) + 2;
 }
 
 static void start_cache(struct sim *sim)
 {
 	const struct sim_setup *setup = sim->setup;
-	const unsigned int bucket_bits = __fls(setup->slots) + 2;
+	const unsigned int bucket_bits = bucket_bits_for(setup->slots);
 
 	sim->slots = zeroed(setup->slots, sizeof(*sim->slots));
 	sim->buckets = zeroed(1ull << bucket_bits, sizeof(*sim->buckets));
@@ -304,33 +329,80 @@ static void start_cache(struct sim *sim)
 	}
 }
 
-void simulate(const struct sim_setup *setup, const struct trace *trace, struct sim_result *result)
+static size_t medium_size(const struct sim_setup *setup)
 {
-	struct sim sim = { .setup = setup, .result = result };
 	struct nvdc_complaint why;
-	size_t size = nvdc_medium_size(&setup->timing, setup->pages, &why);
-	struct nvdc_medium *medium;
+	size_t size = nvdc_medium_sparse_size(&setup->timing, setup->pages, &why);
 
 	if (!size)
 		errx(1, "%s", why.text);
-	medium = zeroed(1, size);
+	return size;
+}
+
+/* A trace writes little of a large volume, so blank media may be larger than this machine. */
+static void start_medium(struct sim *sim)
+{
+	const struct sim_setup *setup = sim->setup;
+	const int sparse = setup->timing.media_fill_percent ? 0 : MAP_NORESERVE;
+	struct nvdc_medium *medium;
+
+	sim->medium_size = medium_size(setup);
+	medium = mmap(NULL, sim->medium_size, PROT_READ | PROT_WRITE,
+		      MAP_PRIVATE | MAP_ANONYMOUS | sparse, -1, 0);
+	if (medium == MAP_FAILED)
+		out_of_memory();
+	if (sparse && sim->medium_size > SPARSE_BYTES)
+		madvise(medium, sim->medium_size, MADV_NOHUGEPAGE);
 	nvdc_medium_init(medium, &setup->timing, setup->pages);
-	nvdc_schedule_retime(&sim.schedule, &setup->timing, medium);
-	if (setup->slots)
-		start_cache(&sim);
+	nvdc_schedule_retime(&sim->schedule, &setup->timing, medium);
+}
+
+size_t sim_memory(const struct sim_setup *setup)
+{
+	size_t size = sizeof(struct sim) + medium_size(setup);
+
+	if (!setup->slots)
+		return size;
+	return size + setup->slots * (sizeof(struct slot) + sizeof(u32)) +
+	       (sizeof(u32) << bucket_bits_for(setup->slots)) +
+	       setup->policy->state_size(setup->slots);
+}
+
+struct sim *sim_start(const struct sim_setup *setup, struct sim_result *result)
+{
+	struct sim *sim = zeroed(1, sizeof(*sim));
 
 	*result = (struct sim_result){ 0 };
-	replay(&sim, trace);
-	result->medium = medium->counts;
-	/* With no cache the cells are all that holds the data. */
-	if (!setup->slots)
-		result->elapsed_ns = max_t(u64, result->elapsed_ns, medium->idle_ns);
+	sim->setup = setup;
+	sim->result = result;
+	start_medium(sim);
+	if (setup->slots)
+		start_cache(sim);
+	return sim;
+}
 
-	free(sim.policy_state);
-	free(sim.free_slots);
-	free(sim.buckets);
-	free(sim.slots);
-	free(medium);
+void sim_finish(struct sim *sim)
+{
+	struct sim_result *result = sim->result;
+
+	result->medium = sim->schedule.medium->counts;
+	result->elapsed_ns = end_ns(sim);
+	result->busy_ns = result->elapsed_ns - sim->waited_ns;
+
+	free(sim->policy_state);
+	free(sim->free_slots);
+	free(sim->buckets);
+	free(sim->slots);
+	munmap(sim->schedule.medium, sim->medium_size);
+	free(sim);
+}
+
+void simulate(const struct sim_setup *setup, const struct trace *trace, struct sim_result *result)
+{
+	struct sim *sim = sim_start(setup, result);
+
+	sim_replay(sim, trace->steps, trace->length);
+	sim_finish(sim);
 }
 
 bool sim_counts(const char *event)

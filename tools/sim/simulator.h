@@ -31,10 +31,19 @@ struct sim_result {
 	struct nvdc_medium_counts medium;
 	u64 accesses; /* pages that were read or written */
 	u64 elapsed_ns;
+	u64 busy_ns; /* the part of that in which some request was under way */
 	u64 miss_ns[NVDC_BUCKETS];
 };
 
-/* Ends the tool if the media model does not fit. */
+/* Both arguments must last until sim_finish(). Ends the tool if the model does not fit. */
+struct sim *sim_start(const struct sim_setup *setup, struct sim_result *result);
+void sim_replay(struct sim *sim, const struct trace_step *steps, size_t count);
+/* Completes the result, and frees @sim. */
+void sim_finish(struct sim *sim);
+/* The most that sim_start() comes to use. */
+size_t sim_memory(const struct sim_setup *setup);
+
+/* All three steps, for a trace in memory. */
 void simulate(const struct sim_setup *setup, const struct trace *trace, struct sim_result *result);
 /* False for an event that only the driver has, and that stays 0 here. */
 bool sim_counts(const char *event);

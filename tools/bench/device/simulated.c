@@ -3,7 +3,7 @@
 #include "base/system.h"
 #include "machine/profile.h"
 #include "parts.h"
-#include "sim/simulator.h"
+#include "sim/sweep.h"
 
 #define SPEED_STEPS 4000000
 #define SPEED_PAGES (1024 * MIB / NVDC_PAGE_SIZE)
@@ -21,13 +21,13 @@ static double millions_a_second(const struct sim_setup *setup, const struct trac
 
 	for (int run = 0; run < RUNS; run++) {
 		const u64 start = now_ns();
-		struct trace loaded = { 0 };
+		struct sim_setup copy = *setup;
 
 		if (iolog)
-			trace_load(&loaded, iolog);
-		simulate(setup, iolog ? &loaded : trace, &result);
+			sim_sweep(&(struct trace_source){ .path = iolog }, &copy, &result, 1);
+		else
+			simulate(setup, trace, &result);
 		runs[run] = 1e3 * result.accesses / (now_ns() - start);
-		trace_free(&loaded);
 	}
 	return median(runs, RUNS);
 }

@@ -5,16 +5,17 @@
 #include "model/base/parse.h"
 #include "model/cache/layout.h"
 #include "report.h"
-#include "sim/simulator.h"
+#include "sim/sweep.h"
 
 static const char *size_list, *policy_list, *capacity, *jobs, *host_ns, *timed, *media_only;
 static struct words profile_names;
+static struct trace_source source;
 
 struct sweep {
 	struct profile profiles[MAX_REPEATS];
-	const struct nvdc_policy *policies[MAX_REPEATS + 1]; /* ends with NULL */
+	const struct nvdc_policy *policies[MAX_REPEATS];
 	u32 slots[MAX_REPEATS];
-	unsigned int size_count;
+	unsigned int policy_count, size_count;
 };
 
 static struct words split_list(const char *option, char *list)
@@ -51,9 +52,10 @@ static void read_sweep(struct sweep *sweep)
 
 	if (policy_list && nvdc_name_matches(policy_list, "all")) {
 		for (unsigned int i = 0; nvdc_policies[i]; i++)
-			sweep->policies[i] = nvdc_policies[i];
+			sweep->policies[sweep->policy_count++] = nvdc_policies[i];
 		return;
 	}
+	sweep->policy_count = policies.count;
 	for (unsigned int i = 0; i < policies.count; i++) {
 		sweep->policies[i] = nvdc_policy_find(policies.items[i], &why);
 		if (!sweep->policies[i])
@@ -67,6 +69,7 @@ static void put_details(json_object *row, const struct sim_result *result)
 
 	put_text(row, "basis", "modelled");
 	put_count(row, "elapsed_ns", result->elapsed_ns);
+	put_count(row, "busy_ns", result->busy_ns);
 #define X(name)                \
 	if (sim_counts(#name)) \
 		put_count(row, #name, result->name);
@@ -85,23 +88,51 @@ static void put_details(json_object *row, const struct sim_result *result)
 	}
 }
 
-static void put_run(json_object *row, const struct sim_setup *setup, const struct trace *trace)
+static void put_run(json_object *row, const struct sim_setup *setup,
+		    const struct sim_result *result)
 {
-	struct sim_result result;
-
-	simulate(setup, trace, &result);
 	if (setup->slots) {
 		put_text(row, "policy", setup->policy->name);
 		put_size(row, "cache_size", (u64)setup->slots * NVDC_PAGE_SIZE);
-		put_real(row, "hit_percent", 100.0 * result.hits / result.accesses);
-		put_count(row, "misses", result.misses);
-		put_count(row, "writebacks", result.writebacks);
+		put_real(row, "hit_percent", 100.0 * result->hits / result->accesses);
+		put_count(row, "misses", result->misses);
+		put_count(row, "writebacks", result->writebacks);
 	}
-	put_count(row, "accesses", result.accesses);
-	put_real(row, "modelled_ms", result.elapsed_ns / 1e6);
-	put_real(row, "us_per_access", result.elapsed_ns / 1e3 / result.accesses);
+	put_count(row, "accesses", result->accesses);
+	put_real(row, "modelled_ms", result->elapsed_ns / 1e6);
+	put_real(row, "us_per_access", result->busy_ns / 1e3 / result->accesses);
 	if (report_is_json)
-		put_details(row, &result);
+		put_details(row, result);
+}
+
+static void run_sweep(const struct sweep *sweep, const struct sim_setup *common)
+{
+	const size_t per_profile = (size_t)sweep->policy_count * sweep->size_count;
+	const size_t count = profile_names.count * per_profile;
+	struct sim_setup *setups = calloc(count, sizeof(*setups));
+	struct sim_result *results = calloc(count, sizeof(*results));
+	json_object *rows;
+
+	if (!setups || !results)
+		errx(1, "no memory for %zu simulations", count);
+	for (size_t i = 0; i < count; i++) {
+		setups[i] = *common;
+		setups[i].timing = sweep->profiles[i / per_profile].timing;
+		setups[i].policy = sweep->policies[i % per_profile / sweep->size_count];
+		setups[i].slots = sweep->slots[i % sweep->size_count];
+	}
+	sim_sweep(&source, setups, results, count);
+
+	rows = json_object_new_array();
+	for (size_t i = 0; i < count; i++) {
+		json_object *row = add_row(rows);
+
+		put_text(row, "profile", profile_names.items[i / per_profile]);
+		put_run(row, &setups[i], &results[i]);
+	}
+	report(rows);
+	free(results);
+	free(setups);
 }
 
 static int run(char **operands)
@@ -112,36 +143,14 @@ static int run(char **operands)
 		.timed = timed,
 	};
 	struct sweep sweep = { 0 };
-	struct trace trace = { 0 };
-	json_object *rows;
 
 	read_sweep(&sweep);
 	if (capacity)
 		setup.pages = option_size("--capacity", capacity, NVDC_PAGE_SIZE,
 					  NVDC_MAX_PAGES * NVDC_PAGE_SIZE, NVDC_PAGE_SIZE) /
 			      NVDC_PAGE_SIZE;
-	trace_load(&trace, *operands);
-	if (!capacity)
-		setup.pages = trace.pages;
-	if (setup.pages < trace.pages)
-		errx(1, "%s needs a capacity of %s", *operands,
-		     size_text(trace.pages * NVDC_PAGE_SIZE).text);
-
-	rows = json_object_new_array();
-	for (unsigned int profile = 0; profile < profile_names.count; profile++) {
-		setup.timing = sweep.profiles[profile].timing;
-		for (unsigned int policy = 0; (setup.policy = sweep.policies[policy]); policy++) {
-			for (unsigned int size = 0; size < sweep.size_count; size++) {
-				json_object *row = add_row(rows);
-
-				setup.slots = sweep.slots[size];
-				put_text(row, "profile", profile_names.items[profile]);
-				put_run(row, &setup, &trace);
-			}
-		}
-	}
-	report(rows);
-	trace_free(&trace);
+	source.path = *operands;
+	run_sweep(&sweep, &setup);
 	return 0;
 }
 
@@ -151,9 +160,11 @@ const struct command sim_command = {
 	1,
 	1,
 	"replay a trace through the model, with no module and no root",
-	"TRACE is a fio iolog, or the text of the tracepoints nvdc_access and nvdc_trim; - is\n"
-	"standard input. Every combination is run, from an empty cache. All times are modelled.\n\n"
-	"Example:\n"
+	"TRACE is a fio iolog, the text of blkparse or of the tracepoints nvdc_access and nvdc_trim,\n"
+	"or an MSR Cambridge, UMass SPC, Alibaba or Tencent block trace; - is standard input.\n"
+	"Every combination is run, from an empty cache. All times are modelled.\n\n"
+	"Examples:\n"
+	"  zcat hm_0.csv.gz | nvdcctl sim - --cache-size 256M,1G --profile cxl-ssd\n"
 	"  fio --name=z --ioengine=null --size=1G --rw=randrw --norandommap \\\n"
 	"      --random_distribution=zipf:1.1 --write_iolog=z.log\n"
 	"  nvdcctl sim z.log --cache-size 16M,64M --policy all --profile poc --profile asic\n",
@@ -163,6 +174,12 @@ const struct command sim_command = {
 		  .text = &policy_list },
 		{ "profile", "PROFILE", "as for nvdcctl profiles; repeatable (default: poc)",
 		  .words = &profile_names },
+		{ "format", "NAME",
+		  "fio, tracepoints, blkparse, msr, spc, alibaba or tencent (default: detected)",
+		  .text = &source.format },
+		{ "volume", "NAME",
+		  "the one to replay, if the trace has several; or all, end to end",
+		  .text = &source.volume },
 		{ "capacity", "SIZE", "of the device (default: as far as the trace reaches)",
 		  .text = &capacity },
 		{ "jobs", "N", "threads that share the trace (default: 1)", .text = &jobs },
