@@ -50,7 +50,7 @@ make test-debug    the guest tests on a kernel with KASAN, lockdep and kmemleak
 make test-tsan     the check suites under ThreadSanitizer
 make test-install  a new user's first hour, in the VM: from the packages and from a clone
 make soak          long seeded runs: power cuts, kills and the crash explorer
-make fuzz          libFuzzer on the pool, log and command decoders
+make fuzz          libFuzzer on the pool, log and command decoders, and the trace readers
 make bench         every published figure, as tables, JSON and plots in $(BUILD)/bench
 make lint          formatting and static analysis
 make format        reformat all C

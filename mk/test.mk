@@ -40,9 +40,13 @@ test-tsan:
 
 FUZZ_SECONDS ?= 300
 FUZZERS := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz/%,$(wildcard tests/fuzz/*.c))
+TRACE_FUZZER := $(BUILD)/fuzz/trace
 
-# Each fuzzer has a checksum of its own, which mutations can get past.
-$(FUZZERS): $(BUILD)/fuzz/%: tests/fuzz/%.c $$(filter-out lib/common/crc32c.c,$$(NEARPM_SOURCES))
+$(TRACE_FUZZER): $(wildcard tools/sim/traces/*.c) tools/base/lines.c kernel/model/base/parse.c
+# Each of the others has a checksum of its own, which mutations can get past.
+$(filter-out $(TRACE_FUZZER),$(FUZZERS)): $$(filter-out lib/common/crc32c.c,$$(NEARPM_SOURCES))
+
+$(FUZZERS): $(BUILD)/fuzz/%: tests/fuzz/%.c
 	@mkdir -p $@.corpus
 	$(Q)clang $(NVDC_CPPFLAGS) -O1 -g -fsanitize=fuzzer $(SANITIZE) -o $@ $^ $(NEARPM_LIBS)
 
