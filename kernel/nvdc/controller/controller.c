@@ -154,7 +154,7 @@ static bool withdraw(struct nvdc_controller *controller, struct nvdc_request *re
 static bool run_at_once(struct nvdc_controller *controller, struct nvdc_request *request)
 {
 	if (!nvdc_power_is_off(controller->power) &&
-	    (nvdc_controller_setting(controller, trefi_ns) || !controller->media->in_memory))
+	    (nvdc_timing_has_delays(&controller->schedule.timing) || !controller->media->in_memory))
 		return false;
 	if (request->merged.opcode)
 		request->merged_error =
