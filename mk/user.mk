@@ -125,7 +125,10 @@ guest-suites: $(GUEST_SUITES)
 native-suites: $(NATIVE_SUITES)
 	@:
 
-$(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(filter lib/%,$(USER_SOURCES))) $(BUILD)/obj/sources
+# Without the preloaded library, which would stand in for fork() and others.
+LIBRARY_SOURCES := $(filter-out lib/heap-preload/%,$(filter lib/%,$(USER_SOURCES)))
+
+$(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(LIBRARY_SOURCES)) $(BUILD)/obj/sources
 	$(archive)
 
 $(NATIVE_SUITES): $(BUILD)/%: \

@@ -3,7 +3,7 @@
 
 PREFIX ?= /usr/local
 STATIC_LIBRARIES := $(BUILD)/lib/libnearpm.a $(BUILD)/lib/libgpm.a
-INSTALLED := $(LIBNEARPM) $(LIBGPM) $(STATIC_LIBRARIES) $(RECORDER) \
+INSTALLED := $(LIBNEARPM) $(LIBGPM) $(STATIC_LIBRARIES) $(RECORDER) $(HEAP_PRELOAD) \
 	$(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nearpm-bench gpm-bench)
 
 .PHONY: install installed-files uninstall deb test-install lint-abi abi-baseline

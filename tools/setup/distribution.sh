@@ -19,6 +19,7 @@ libblkid-dev       libblkid-devel                util-linux-libs        libblkid
 libc6-dev          glibc-devel                   glibc                  glibc-devel
 libclang-rt-dev    compiler-rt                   compiler-rt            clang
 libelf-dev         elfutils-libelf-devel         libelf                 libelf-devel
+libjemalloc-dev    jemalloc-devel                jemalloc               jemalloc-devel
 libjson-c-dev      json-c-devel                  json-c                 libjson-c-devel
 libkmod-dev        kmod-devel                    kmod                   libkmod-devel
 libnuma-dev        numactl-devel                 numactl                libnuma-devel
@@ -29,7 +30,9 @@ pkgconf            pkgconf-pkg-config            pkgconf                pkg-conf
 pmdk-tools         pmempool                      aur/pmdk               pmdk-tools
 pocl-opencl-icd    pocl                          pocl                   pocl
 procps             procps-ng                     procps-ng              procps
+python3            python3                       python                 python3
 qemu-system-x86    qemu-system-x86-core          qemu-system-x86        qemu-x86
+redis-tools        redis                         redis                  redis
 shellcheck         ShellCheck                    shellcheck             ShellCheck
 sqlite3            sqlite                        sqlite                 sqlite3
 udev               systemd-udev                  systemd                udev

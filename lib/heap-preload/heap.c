@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: MIT
+/*
+ * See heap.h. For a fork the mapping turns private, so that the kernel gives the child the heap of
+ * that very instant, as it does the rest of memory. Each side then writes what it sees to a file of
+ * its own, and maps that shared again.
+ */
+#include <pthread.h>
+
+#include "account.h"
+#include "alone.h"
+#include "chunks.h"
+#include "heap.h"
+#include "view.h"
+
+/* Inside the allocator's locks and that of a fork. It covers these, and the chunks. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct view view;
+static size_t top;
+static bool is_frozen;
+
+bool heap_create(void)
+{
+	return view_create(&view);
+}
+
+bool heap_holds(const void *address)
+{
+	return (uintptr_t)address - (uintptr_t)view.base < HEAP_MOST;
+}
+
+static bool settle(void *file)
+{
+	return view_settle(&view, file, is_frozen);
+}
+
+static bool move_to(struct heap_file *copy, bool is_new_child)
+{
+	struct heap_file old = view.file;
+
+	if (!chunks_reserve_copy(copy) || !run_alone(settle, copy, is_new_child))
+		return false;
+	chunks_moved();
+	file_close(&old);
+	return true;
+}
+
+/* A file with no name cannot be opened again, so if the program has closed it the heap moves. */
+static bool have_file(void)
+{
+	struct heap_file copy;
+
+	if (file_is_open(&view.file))
+		return true;
+	if (!file_create(&copy))
+		return false;
+	if (move_to(&copy, false))
+		return true;
+	file_close(&copy);
+	return false;
+}
+
+static bool use(size_t offset, size_t size)
+{
+	const size_t mapped = view.size;
+
+	if (offset + size <= mapped && chunks_have_room(offset, size))
+		return chunks_use(&view.file, offset, size);
+	if (!have_file() || (offset + size > mapped && !view_extend(&view, offset + size)))
+		return false;
+	if (!chunks_use(&view.file, offset, size)) {
+		view_shrink(&view, mapped);
+		return false;
+	}
+	if (chunks_are_eager(&view.file, size))
+		view_populate(&view, offset, size);
+	return true;
+}
+
+static bool counted(bool ok)
+{
+	if (!ok)
+		ledger->refusals++;
+	return ok;
+}
+
+void *heap_grow(void *wanted, size_t size, size_t alignment)
+{
+	char *address = NULL;
+	size_t offset;
+
+	pthread_mutex_lock(&lock);
+	offset = rounded_up((uintptr_t)view.base + top, alignment) - (uintptr_t)view.base;
+	if ((!wanted || wanted == view.base + offset) &&
+	    counted(offset < HEAP_MOST && size <= HEAP_MOST - offset && use(offset, size))) {
+		address = view.base + offset;
+		top = offset + size;
+	}
+	pthread_mutex_unlock(&lock);
+	return address;
+}
+
+bool heap_reuse(void *address, size_t size)
+{
+	bool ok;
+
+	pthread_mutex_lock(&lock);
+	ok = counted(use((char *)address - view.base, size));
+	pthread_mutex_unlock(&lock);
+	return ok;
+}
+
+bool heap_release(void *address, size_t size)
+{
+	bool ok;
+
+	pthread_mutex_lock(&lock);
+	ok = !view.is_private && file_is_open(&view.file) &&
+	     chunks_release(&view.file, (char *)address - view.base, size);
+	pthread_mutex_unlock(&lock);
+	return ok;
+}
+
+bool heap_freeze(struct heap_file *copy)
+{
+	bool ok;
+
+	pthread_mutex_lock(&lock);
+	ok = have_file() && file_create(copy);
+	if (ok && !chunks_reserve_copy(copy)) {
+		file_close(copy);
+		ok = false;
+	}
+	if (ok)
+		view_make_private(&view);
+	is_frozen = counted(ok);
+	pthread_mutex_unlock(&lock);
+	return ok;
+}
+
+void heap_hold(void)
+{
+	pthread_mutex_lock(&lock);
+}
+
+bool heap_adopt(struct heap_file *copy)
+{
+	bool ok;
+
+	is_frozen = false;
+	ok = counted(move_to(copy, true));
+	pthread_mutex_unlock(&lock);
+	return ok;
+}
+
+void heap_thaw(void)
+{
+	is_frozen = false;
+	/* The program is still right with a private heap, but it is no longer measured. */
+	if (!have_file() || (view.is_private && !run_alone(settle, &view.file, false)))
+		account_missed(MISS_THREADS);
+	pthread_mutex_unlock(&lock);
+}
