@@ -11,6 +11,7 @@
 #define FIRST_CODE 256
 
 const struct flag help_flag = { "help", .help = "show this text" };
+bool options_end_at_operand;
 
 const struct flag *flag_next(const struct flag *flags, int argc, char **argv, const char *advice)
 {
@@ -22,7 +23,7 @@ const struct flag *flag_next(const struct flag *flags, int argc, char **argv, co
 						  NULL, FIRST_CODE + count };
 	options[count] = (struct option){ help_flag.name, .val = 'h' };
 
-	code = getopt_long(argc, argv, "h", options, NULL);
+	code = getopt_long(argc, argv, options_end_at_operand ? "+h" : "h", options, NULL);
 	if (code == '?')
 		errx(EXIT_USAGE, "%s", advice);
 	if (code == 'h')

@@ -6,6 +6,7 @@
 #ifndef BASE_OPTION_H
 #define BASE_OPTION_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
@@ -36,6 +37,8 @@ struct usage {
 
 /* --help or -h, which every tool has. */
 extern const struct flag help_flag;
+/* By default they may come after operands too. */
+extern bool options_end_at_operand;
 
 /* The next option, with its value in optarg; NULL after the last. @advice follows a mistake. */
 const struct flag *flag_next(const struct flag *flags, int argc, char **argv, const char *advice);

@@ -14,6 +14,7 @@
 #define SYSFS_FORMAT "/sys/block/%s/nvdc"
 
 static const char *chosen = FIRST_DEVICE;
+static bool was_chosen;
 
 void device_choose(const char *text)
 {
@@ -24,6 +25,12 @@ void device_choose(const char *text)
 	if (number >= MAX_DEVICES || strcmp(name, chosen))
 		errx(EXIT_USAGE, "--device takes " FIRST_DEVICE " to nvdc%d, not '%s'",
 		     MAX_DEVICES - 1, text);
+	was_chosen = true;
+}
+
+bool device_was_chosen(void)
+{
+	return was_chosen;
 }
 
 const char *device_name(void)

@@ -33,6 +33,7 @@ struct mounted {
 
 /* Takes nvdcN or /dev/nvdcN, and ends the tool at anything else. */
 void device_choose(const char *text);
+bool device_was_chosen(void);
 const char *device_name(void);
 const char *device_path(void);
 bool device_is_first(void);

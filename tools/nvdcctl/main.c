@@ -7,9 +7,9 @@
 #include "nvdcctl/commands/report.h"
 
 static const struct command *const commands[] = {
-	&plan_command,	 &doctor_command, &up_command,	    &down_command,
-	&status_command, &top_command,	  &set_command,	    &profiles_command,
-	&sim_command,	 &pool_command,	  &explore_command, &crash_test_command,
+	&plan_command, &doctor_command,	 &up_command,	      &down_command,	 &status_command,
+	&top_command,  &set_command,	 &run_command,	      &profiles_command, &sim_command,
+	&pool_command, &explore_command, &crash_test_command,
 };
 
 static const char *wants_json, *device;
@@ -61,6 +61,7 @@ static int run(const struct command *command, int argc, char **argv)
 	if (command->takes_device)
 		*end++ = device_flag;
 	*end++ = json_flag;
+	options_end_at_operand = command->takes_program;
 	while ((flag = flag_next(flags, argc, argv, advice))) {
 		if (flag == &help_flag)
 			wants_help = true;

@@ -19,10 +19,11 @@ struct command {
 	/* @operands ends with NULL. Gives the exit status. */
 	int (*run)(char **operands);
 	bool takes_device; /* --device then chooses one for machine/device.h before run() */
+	bool takes_program; /* the options after the first operand are that program's */
 };
 
 extern const struct command plan_command, doctor_command, up_command, down_command, status_command,
-	top_command, set_command, profiles_command, sim_command, pool_command, explore_command,
-	crash_test_command;
+	top_command, set_command, run_command, profiles_command, sim_command, pool_command,
+	explore_command, crash_test_command;
 
 #endif /* NVDCCTL_COMMAND_H */
