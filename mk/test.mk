@@ -59,7 +59,7 @@ fuzz:
 	done
 
 soak:
-	$(Q)tools/setup/install-packages build test vm demo opencl
+	$(Q)tools/setup/install-packages build test vm demo programs opencl
 	+$(Q)$(MAKE) -s $(JOBS) all native-suites guest-suites vm-kernels
 	$(Q)NVDC_BUILD=$(BUILD) tests/soak
 
