@@ -24,6 +24,8 @@ test_copy_on_write_that_stops_early_leaves_no_blocks_behind() {
 	"$PROGRAMS/cut-short" kill 60 "$MNT"/{original,copy}
 	"$PROGRAMS/cut-short" unshare 5 "$MNT"/{original,copy}
 	[[ $(xfs_bmap -v "$MNT/original") =~ \]:\ +([0-9]+)\.\. ]]
+	# A cached page could not fail.
+	read_direct 300M 4M >/dev/null
 	echo $((BASH_REMATCH[1] / 8 + 5)) >"$SYSFS/fail_reads"
 	"$PROGRAMS/cut-short" error 1 "$MNT"/{original,copy}
 	echo none >"$SYSFS/fail_reads"
