@@ -57,8 +57,9 @@ test_time_scale_stretches_windows_on_one_cpu() {
 
 test_cxl_ssd_takes_the_time_of_its_flash_alone() {
 	load_nvdc profile=cxl-ssd cache_size=2M time_scale=50
+	reset_stats
 	run_fio --name=misses --filename="$DEV" --direct=1 --bs=4k --size=160k --rw=read \
-		--clocksource=clock_gettime
+		--offset=2M --clocksource=clock_gettime
 	assert_eq "$(stat_of misses) $(stat_of modelled_ns)" "40 $((40 * 40000 * 50))" "misses and their ns"
 	assert_ge "$(jq '.jobs[0].read.clat_ns.min' fio.json)" $((40000 * 50)) "ns that fio waited"
 }
