@@ -11,7 +11,7 @@ nvdcctl() {
 
 # sim JQ_FILTER OPTION...: of standard input, with 512 slots.
 sim() {
-	nvdcctl sim - --cache-size 2M --json "${@:2}" | jq -r "[.[] | $1] | join(\" \")"
+	nvdcctl sim - --cache-size 2M --json "${@:2}" | jq -r "[.[] | $1 | (numbers |= . + 0)] | join(\" \")"
 }
 
 # refuses REGEX [FILE [OPTION...]]
