@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
+#include <unistd.h>
 
 #include "account.h"
 #include "proc.h"
@@ -14,6 +15,7 @@ int ledger_id;
 
 static uint64_t ticket;
 static const char *name;
+static bool has_missed;
 
 bool account_open(const char *program)
 {
@@ -44,13 +46,15 @@ bool account_open(const char *program)
 
 void account_placed(void)
 {
-	ledger_strike(ledger, ticket);
+	if (!has_missed)
+		ledger_strike(ledger, ticket);
 }
 
 void account_missed(enum miss why)
 {
 	const uint64_t earlier = ticket;
 
+	has_missed = true;
 	ticket = ledger_enter(ledger, name, why);
 	ledger_strike(ledger, earlier);
 }
@@ -62,6 +66,19 @@ __attribute__((destructor)) static void note_dram(void)
 
 	if (bytes > 0)
 		ledger_raise(&ledger->dram_bytes, bytes);
+}
+
+/* Shells and the children of a fork end so, with no destructors. */
+EXPORTED void _exit(int status)
+{
+	note_dram();
+	for (;;)
+		sys(exit_group, status);
+}
+
+EXPORTED void _Exit(int status)
+{
+	_exit(status);
 }
 
 EXPORTED int munmap(void *address, size_t size)

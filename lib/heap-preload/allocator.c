@@ -5,10 +5,12 @@
 #include <sched.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/single_threaded.h>
 #include <unistd.h>
 
 #include "allocator.h"
 #include "heap.h"
+#include "next.h"
 
 #define RECORDS_ALIGNMENT (2ul << 20)
 /* Each is made at the start, to be given the hooks. */
@@ -27,7 +29,11 @@
 
 #define UNUSED __attribute__((unused))
 
+typedef void fork_handler(void);
+
 static extent_hooks_t *plain;
+static fork_handler *lock_all, *unlock_in_parent, *unlock_in_child;
+static bool is_starting, is_locked;
 
 static void *hook_alloc(extent_hooks_t *hooks UNUSED, void *wanted, size_t size, size_t alignment,
 			bool *zero, bool *commit, unsigned int arena)
@@ -40,6 +46,8 @@ static void *hook_alloc(extent_hooks_t *hooks UNUSED, void *wanted, size_t size,
 	address = heap_grow(wanted, size, alignment);
 	if (address)
 		*zero = *commit = true;
+	else if (heap_is_stuck())
+		address = plain->alloc(plain, wanted, size, alignment, zero, commit, arena);
 	return address;
 }
 
@@ -121,11 +129,44 @@ bool allocator_start(void)
 		 theirs, *theirs && theirs[strlen(theirs) - 1] != ',' ? "," : "");
 	/* The first call reads them, and the program's environment stays as it was. */
 	environ = only_options;
+	is_starting = true;
 	ok = !mallctl("arenas.narenas", &arenas, &size, NULL, 0);
+	is_starting = false;
 	environ = environment;
 	while (ok && arenas--)
 		ok = hook_arena(arenas);
 	return ok;
+}
+
+int __register_atfork(fork_handler *before, fork_handler *parent, fork_handler *child, void *owner);
+
+/*
+ * What pthread_atfork() calls. jemalloc's handlers are kept back from libc, since they always lock:
+ * a fork in a signal handler would wait for the malloc() that it had interrupted.
+ */
+EXPORTED int __register_atfork(fork_handler *before, fork_handler *parent, fork_handler *child,
+			       void *owner)
+{
+	if (!is_starting || lock_all)
+		return NEXT(__register_atfork)(before, parent, child, owner);
+	lock_all = before;
+	unlock_in_parent = parent;
+	unlock_in_child = child;
+	return 0;
+}
+
+void allocator_lock(void)
+{
+	is_locked = lock_all && !__libc_single_threaded;
+	if (is_locked)
+		lock_all();
+}
+
+void allocator_unlock(bool is_child)
+{
+	if (is_locked)
+		(is_child ? unlock_in_child : unlock_in_parent)();
+	is_locked = false;
 }
 
 /* jemalloc lacks it, and its free() could not take what libc's gives. */

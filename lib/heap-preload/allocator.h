@@ -7,5 +7,8 @@
 
 /* Before anything has allocated. */
 bool allocator_start(void);
+/* Around a fork. Like libc's malloc(), it takes no lock if there is one thread. */
+void allocator_lock(void);
+void allocator_unlock(bool is_child);
 
 #endif /* HEAP_ALLOCATOR_H */

@@ -168,32 +168,17 @@ static bool is_only_thread(void)
 						       status.st_nlink == 3;
 }
 
-/* A SIGCHLD that would be dropped goes to another thread if it is blocked, and cuts its sleep short. */
-static uint64_t signals_to_block(void)
-{
-	struct sigaction action;
-
-	sigaction(SIGCHLD, NULL, &action);
-	if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
-		return ~(1ull << (SIGCHLD - 1));
-	return ~0ull;
-}
-
 bool run_alone(bool (*job)(void *argument), void *argument, bool is_new_child)
 {
-	const uint64_t all = signals_to_block();
 	const int error = errno;
-	uint64_t blocked = 0;
 
 	work.job = job;
 	work.argument = argument;
 	work.result = false;
-	sys(rt_sigprocmask, SIG_BLOCK, &all, &blocked, sizeof(all));
 	if (is_new_child || is_only_thread())
 		run_here();
 	else
 		run_in_helper();
-	sys(rt_sigprocmask, SIG_SETMASK, &blocked, NULL, sizeof(all));
 	errno = error;
 	return work.result;
 }

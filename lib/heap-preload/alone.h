@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs a job while nothing in the process can store to memory. Callers hold the heap's lock. */
+/*
+ * Runs a job while nothing in the process can store to memory. Callers hold the heap's lock, and so
+ * have signals blocked.
+ */
 #ifndef HEAP_ALONE_H
 #define HEAP_ALONE_H
 

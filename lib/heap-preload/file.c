@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* See file.h. */
 #include <linux/magic.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
@@ -22,9 +23,24 @@ static size_t limit_of(int resource)
 	return limit.rlim_cur;
 }
 
+/* After setuid() or chroot() the folder may be out of reach, or another. The program goes on in DRAM. */
+static int open_nameless(void)
+{
+	const int fd = sys(open, ledger->folder, O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+	struct stat status = { 0 };
+
+	if (fd == -ENOSPC || fd == -EDQUOT || fd == -ENOMEM || fd == -EMFILE || fd == -ENFILE)
+		return fd;
+	if (!sys(fstat, fd, &status) && status.st_dev == ledger->device)
+		return fd;
+	sys(close, fd);
+	account_missed(MISS_NO_FILE);
+	return sys(memfd_create, "heap", MFD_CLOEXEC);
+}
+
 bool file_create(struct heap_file *file)
 {
-	const int low = sys(open, ledger->folder, O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+	const int low = open_nameless();
 	struct statfs system = { 0 };
 	struct stat status = { 0 };
 
@@ -78,7 +94,8 @@ bool file_may_grow(const struct heap_file *file, size_t more, size_t end)
 	/* Past that limit the kernel would send SIGXFSZ. */
 	if (end > limit_of(RLIMIT_FSIZE) || sys(fstatfs, file->fd, &status))
 		return false;
-	if (ledger->ram_margin && !ram_has_room(status.f_bavail * status.f_bsize, more))
+	if (ledger->ram_margin && file->device == ledger->device &&
+	    !ram_has_room(status.f_bavail * status.f_bsize, more))
 		return false;
 	/* XFS frees a dead process's file late, but at once for one who needs the room. */
 	if (status.f_type == XFS_SUPER_MAGIC)

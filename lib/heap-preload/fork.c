@@ -10,17 +10,20 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "allocator.h"
 #include "fork.h"
 #include "heap.h"
 #include "next.h"
+#include "signals.h"
 
 #define NO_ROOM_STATUS 127
 
-/* Held from begin() until a side has finished. It covers the copy and the pipe. */
+/* Held from begin() until a side has finished. It covers the copy, the pipe and the mask. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct heap_file copy;
 /* The child closes it when it has done with the parent's file, and writes first if it failed. */
 static int verdict[2];
+static uint64_t callers_mask;
 
 static bool is_watching;
 static pid_t (*next_fork)(void), (*next_bare_fork)(void);
@@ -30,29 +33,64 @@ static __thread __attribute__((tls_model("initial-exec"))) enum {
 	REFUSED,
 } stage;
 
-static bool begin(void)
+static void freeze(void)
 {
-	if (!is_watching)
-		return true;
 	pthread_mutex_lock(&lock);
 	if (!sys(pipe2, verdict, O_CLOEXEC)) {
 		if (heap_freeze(&copy)) {
 			stage = BEGUN;
-			return true;
+			return;
 		}
 		sys(close, verdict[0]);
 		sys(close, verdict[1]);
 	}
 	pthread_mutex_unlock(&lock);
-	return false;
+}
+
+/* A signal handler that forks takes over a fork that has begun, and that one then begins again. */
+static bool begin(void)
+{
+	uint64_t mask;
+	bool ok;
+
+	if (!is_watching)
+		return true;
+	mask = signals_block();
+	if (stage != BEGUN)
+		freeze();
+	ok = stage == BEGUN;
+	signals_restore(mask);
+	return ok;
+}
+
+/* From here until finish() signals wait, as they do for the kernel's own part of a fork. */
+static void hold(bool locks_allocator)
+{
+	const uint64_t mask = signals_block();
+
+	if (!begin()) {
+		stage = REFUSED;
+		signals_restore(mask);
+		return;
+	}
+	callers_mask = mask;
+	if (locks_allocator)
+		allocator_lock();
+	heap_hold();
+}
+
+static void finish(bool is_child)
+{
+	const uint64_t mask = callers_mask;
+
+	allocator_unlock(is_child);
+	pthread_mutex_unlock(&lock);
+	signals_restore(mask);
 }
 
 static void before(void)
 {
-	if (stage != BEGUN && !begin())
-		stage = REFUSED;
-	if (stage == BEGUN)
-		heap_hold();
+	hold(true);
 }
 
 static void in_parent(void)
@@ -70,7 +108,7 @@ static void in_parent(void)
 	sys(close, verdict[0]);
 	heap_thaw();
 	stage = got == 1 ? REFUSED : IDLE;
-	pthread_mutex_unlock(&lock);
+	finish(false);
 }
 
 static void in_child(void)
@@ -84,7 +122,7 @@ static void in_child(void)
 	sys(close, verdict[0]);
 	sys(close, verdict[1]);
 	stage = IDLE;
-	pthread_mutex_unlock(&lock);
+	finish(true);
 }
 
 void fork_watch(void)
@@ -106,7 +144,7 @@ static pid_t end(pid_t child)
 {
 	/* It failed before it came to fork. */
 	if (stage == BEGUN) {
-		before();
+		hold(false);
 		in_parent();
 	}
 	if (stage == IDLE)
@@ -158,7 +196,7 @@ EXPORTED pid_t _Fork(void)
 		return NEXT(_Fork)();
 	if (!begin())
 		return refuse();
-	before();
+	hold(false);
 	return end_bare(next_bare_fork());
 }
 
@@ -196,7 +234,7 @@ EXPORTED int clone(int (*function)(void *), void *stack, int flags, void *argume
 		return __clone(function, stack, flags, argument, word[0], word[1], word[2]);
 	if (!begin())
 		return refuse();
-	before();
+	hold(false);
 	return end_bare(__clone(start_clone, stack, flags, &start, word[0], word[1], word[2]));
 }
 
@@ -224,7 +262,7 @@ EXPORTED long syscall(long number, ...)
 	if (forks && !begin())
 		return refuse();
 	if (forks)
-		before();
+		hold(false);
 	result = with_errno(sys_call(number, word[0], word[1], word[2], word[3], word[4], word[5]));
 	return forks ? end_bare(result) : result;
 }

@@ -3,7 +3,7 @@
 #ifndef HEAP_FORK_H
 #define HEAP_FORK_H
 
-/* Before the allocator starts, so that these handlers run inside its own. */
+/* Before the program starts, so that these handlers run inside its own. */
 void fork_watch(void);
 
 #endif /* HEAP_FORK_H */

@@ -10,13 +10,31 @@
 #include "alone.h"
 #include "chunks.h"
 #include "heap.h"
+#include "signals.h"
 #include "view.h"
 
 /* Inside the allocator's locks and that of a fork. It covers these, and the chunks. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct view view;
 static size_t top;
-static bool is_frozen;
+static uint64_t holders_mask;
+static bool is_frozen, is_stuck;
+
+static void lock_heap(void)
+{
+	const uint64_t mask = signals_block();
+
+	pthread_mutex_lock(&lock);
+	holders_mask = mask;
+}
+
+static void unlock_heap(void)
+{
+	const uint64_t mask = holders_mask;
+
+	pthread_mutex_unlock(&lock);
+	signals_restore(mask);
+}
 
 bool heap_create(void)
 {
@@ -37,7 +55,10 @@ static bool move_to(struct heap_file *copy, bool is_new_child)
 {
 	struct heap_file old = view.file;
 
-	if (!chunks_reserve_copy(copy) || !run_alone(settle, copy, is_new_child))
+	if (!chunks_reserve_copy(copy))
+		return false;
+	is_stuck = !run_alone(settle, copy, is_new_child);
+	if (is_stuck)
 		return false;
 	chunks_moved();
 	file_close(&old);
@@ -55,6 +76,8 @@ static bool have_file(void)
 		return false;
 	if (move_to(&copy, false))
 		return true;
+	if (is_stuck)
+		account_missed(MISS_THREADS);
 	file_close(&copy);
 	return false;
 }
@@ -65,7 +88,9 @@ static bool use(size_t offset, size_t size)
 
 	if (offset + size <= mapped && chunks_have_room(offset, size))
 		return chunks_use(&view.file, offset, size);
-	if (!have_file() || (offset + size > mapped && !view_extend(&view, offset + size)))
+	if (is_stuck || !have_file())
+		return false;
+	if (offset + size > mapped && !view_extend(&view, offset + size))
 		return false;
 	if (!chunks_use(&view.file, offset, size)) {
 		view_shrink(&view, mapped);
@@ -88,24 +113,34 @@ void *heap_grow(void *wanted, size_t size, size_t alignment)
 	char *address = NULL;
 	size_t offset;
 
-	pthread_mutex_lock(&lock);
+	lock_heap();
 	offset = rounded_up((uintptr_t)view.base + top, alignment) - (uintptr_t)view.base;
 	if ((!wanted || wanted == view.base + offset) &&
 	    counted(offset < HEAP_MOST && size <= HEAP_MOST - offset && use(offset, size))) {
 		address = view.base + offset;
 		top = offset + size;
 	}
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 	return address;
+}
+
+bool heap_is_stuck(void)
+{
+	bool result;
+
+	lock_heap();
+	result = is_stuck;
+	unlock_heap();
+	return result;
 }
 
 bool heap_reuse(void *address, size_t size)
 {
 	bool ok;
 
-	pthread_mutex_lock(&lock);
+	lock_heap();
 	ok = counted(use((char *)address - view.base, size));
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 	return ok;
 }
 
@@ -113,10 +148,10 @@ bool heap_release(void *address, size_t size)
 {
 	bool ok;
 
-	pthread_mutex_lock(&lock);
+	lock_heap();
 	ok = !view.is_private && file_is_open(&view.file) &&
 	     chunks_release(&view.file, (char *)address - view.base, size);
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 	return ok;
 }
 
@@ -124,7 +159,7 @@ bool heap_freeze(struct heap_file *copy)
 {
 	bool ok;
 
-	pthread_mutex_lock(&lock);
+	lock_heap();
 	ok = have_file() && file_create(copy);
 	if (ok && !chunks_reserve_copy(copy)) {
 		file_close(copy);
@@ -133,13 +168,13 @@ bool heap_freeze(struct heap_file *copy)
 	if (ok)
 		view_make_private(&view);
 	is_frozen = counted(ok);
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 	return ok;
 }
 
 void heap_hold(void)
 {
-	pthread_mutex_lock(&lock);
+	lock_heap();
 }
 
 bool heap_adopt(struct heap_file *copy)
@@ -148,7 +183,7 @@ bool heap_adopt(struct heap_file *copy)
 
 	is_frozen = false;
 	ok = counted(move_to(copy, true));
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 	return ok;
 }
 
@@ -158,5 +193,5 @@ void heap_thaw(void)
 	/* The program is still right with a private heap, but it is no longer measured. */
 	if (!have_file() || (view.is_private && !run_alone(settle, &view.file, false)))
 		account_missed(MISS_THREADS);
-	pthread_mutex_unlock(&lock);
+	unlock_heap();
 }

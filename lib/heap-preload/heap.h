@@ -10,6 +10,8 @@ bool heap_holds(const void *address);
 
 /* New pages of zeros, at @wanted if that is not NULL. Gives NULL if there is no room. */
 void *heap_grow(void *wanted, size_t size, size_t alignment);
+/* Whether it cannot grow because the program closed its file, and it could not be moved. */
+bool heap_is_stuck(void);
 /* Gives their room back, and takes it again. They are then zeros. */
 bool heap_release(void *address, size_t size);
 bool heap_reuse(void *address, size_t size);

@@ -16,7 +16,7 @@
 #define HEAP_ALLOCATOR "libjemalloc.so.2"
 /* Its value is ID:TICKET, of the shared memory and of this program. */
 #define LEDGER_ENV "NVDC_HEAP"
-#define LEDGER_MAGIC 0x317061656863766eull
+#define LEDGER_MAGIC 0x327061656863766eull
 #define LEDGER_ENTRIES 1024
 
 enum miss {
@@ -25,6 +25,7 @@ enum miss {
 	MISS_OWN_MALLOC,
 	MISS_GO,
 	MISS_THREADS,
+	MISS_JAVA,
 };
 
 /* Whoever starts a program enters it, and it strikes itself out once its heap is in place. */
@@ -37,6 +38,7 @@ struct ledger_entry {
 struct ledger {
 	uint64_t magic;
 	char folder[PATH_MAX]; /* empty leaves the heap in DRAM */
+	uint64_t device; /* st_dev of a file in the folder */
 	char library[PATH_MAX];
 	/* For media in RAM, else 0: the RAM that must stay free, and the folder's first free space. */
 	uint64_t ram_margin, free_at_start;

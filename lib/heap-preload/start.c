@@ -63,6 +63,13 @@ static int look_for_go(struct dl_phdr_info *object, size_t size, void *unused)
 	return -1;
 }
 
+/* Every launcher of the JDK has this library. The machine itself is loaded later. */
+static int look_for_java(struct dl_phdr_info *object, size_t size, void *unused)
+{
+	(void)size, (void)unused;
+	return strstr(object->dlpi_name, "/libjli.so") || strstr(object->dlpi_name, "/libjvm.so");
+}
+
 /* By trying it, since another library's malloc() may only pass the call on. */
 static bool malloc_uses_heap(void)
 {
@@ -79,6 +86,8 @@ EXPORTED int __libc_start_main(void *main, int count, char **arguments, void *in
 {
 	if (is_placed && dl_iterate_phdr(look_for_go, NULL) > 0)
 		account_missed(MISS_GO);
+	else if (is_placed && dl_iterate_phdr(look_for_java, NULL))
+		account_missed(MISS_JAVA);
 	else if (is_placed && !malloc_uses_heap())
 		account_missed(MISS_OWN_MALLOC);
 	else if (is_placed)

@@ -186,7 +186,7 @@ static bool write_piece(const struct view *from, const struct view *to, struct p
 		sys(mprotect, from->base + start, piece.end - start, PROT_WRITE);
 	for (; ok && chunks_next_run(&start, &end) && start < piece.end; start = end) {
 		end = smaller(end, piece.end);
-		if (to->file.inode != from->file.inode)
+		if (to->file.inode != from->file.inode || to->file.device != from->file.device)
 			ok = write_file_data(from, to, start, end);
 		if (ok && from->is_private)
 			ok = write_private_pages(to, start, end);

@@ -5,6 +5,7 @@
 . "$(dirname "$0")/../harness/programs.sh"
 
 USER_OF_MALLOC=$NVDC_BUILD/tests/guest/malloc-user
+DAEMON=$NVDC_BUILD/tests/guest/daemon-user
 RUN=("$NVDC_BUILD/bin/nvdcctl" run --dir /dev/shm --json --output report)
 
 # reported JQ_CONDITION
@@ -42,6 +43,49 @@ test_fork_exec_and_closed_descriptors() {
 	placed "$USER_OF_MALLOC" 32 threads forks spawns closes outlives
 	assert_eq "$(LD_PRELOAD=libanl.so.1 MALLOC_CONF=junk:true placed sh -c \
 		'grep -q libanl /proc/self/maps && echo $MALLOC_CONF')" junk:true
+}
+
+test_fork_in_a_signal_handler() {
+	timeout -s KILL 60 "${RUN[@]}" -- "$DAEMON" forks_in_handler
+	reported .placed
+}
+
+test_system_and_popen_with_no_environment() {
+	placed "$DAEMON" clears_environment
+}
+
+test_without_ptrace_it_goes_on_in_dram() {
+	not_placed 'left in DRAM' "$DAEMON" forks_without_ptrace
+	not_placed 'left in DRAM' "$DAEMON" closes_without_ptrace
+}
+
+test_after_chroot_it_goes_on_in_dram() {
+	unshare -r true || skip "there are no user namespaces"
+	not_placed 'could not make a file' unshare -r "$DAEMON" changes_root
+}
+
+test_a_daemon_outlives_the_run_and_is_reported() {
+	mkfifo go
+	{ "${RUN[@]}" -- "$DAEMON" detaches <>go 2>error; echo >go; } | grep -x right
+	reported '.still_running >= 1'
+	grep -q 'left processes running' error
+	placed sh -c 'true | true'
+	reported '(has("still_running") | not) and .dram_bytes > 0'
+}
+
+test_java_gets_no_figures_however_small_its_heap() {
+	type -P java >/dev/null || skip "there is no Java"
+	not_placed 'is Java' java -Xshare:off -Xint -Xmx8m -XX:+UseSerialGC -XX:-UsePerfData -version
+}
+
+test_an_odd_name_stays_text() {
+	local name
+
+	name=$'./a"\\\n\x01\xff'$(printf 'é%.0s' {1..70})
+	echo 'int main(void) { return 0; }' | cc -static -xc - -o "$name" || skip "there is no static libc"
+	not_placed 'did not load' "$name"
+	iconv -f UTF-8 -t UTF-8 report >/dev/null
+	reported '.program | startswith("./a\"\\\n\u0001")'
 }
 
 test_cxx() {
@@ -89,6 +133,7 @@ test_a_heap_that_was_missed_gets_no_figures() {
 	not_placed 'own has an allocator' ./own
 	not_placed 'in Go' ./go
 	not_placed 'kept 3. MiB in DRAM' "$USER_OF_MALLOC" 32 maps_its_own
+	not_placed 'kept 3. MiB in DRAM' "$USER_OF_MALLOC" 32 maps_and_quits
 	cc -static empty.c -o static || skip "there is no static libc"
 	not_placed 'static did not load' ./static
 	not_placed 'static did not load' sh -c './static; true'
@@ -100,7 +145,7 @@ test_streams_and_status_pass_through() {
 	ends_with 7 "${RUN[@]}" sh -c 'cat; echo "$1" >&2; exit 7' sh --json <<<in >out 2>error
 	assert_eq "$(<out) $(<error)" 'in --json'
 	ends_with 139 "${RUN[@]}" -- sh -c 'ulimit -c 0; kill -SEGV $$'
-	reported .placed
+	reported '.placed and .dram_bytes != 0'
 	ends_with 127 "${RUN[@]}" -- ./missing
 	ends_with 126 "${RUN[@]}" -- ./out
 	ends_with 2 "${run[@]}"

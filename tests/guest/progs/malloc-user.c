@@ -100,6 +100,8 @@ static void calls(void)
 	void *block;
 
 	take(early, 16);
+	take(malloc(0), 8);
+	take(calloc(0, 0), 8);
 	take(strdup("text"), 8);
 	take(valloc(1), PAGE);
 	take(pvalloc(1), PAGE);
@@ -359,12 +361,22 @@ static void fills(void)
 	take(marked(MIB / 2, 1), 16);
 }
 
-static void maps_its_own(void)
+static void *mapped(void)
 {
 	void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	mark(block, size, 1);
-	munmap(block, size);
+	return block;
+}
+
+static void maps_its_own(void)
+{
+	munmap(mapped(), size);
+}
+
+static void maps_and_quits(void)
+{
+	_exit(!mapped());
 }
 
 int main(int count, char **words)
@@ -376,8 +388,9 @@ int main(int count, char **words)
 	static const struct {
 		const char *name;
 		void (*run)(void);
-	} cases[] = { CASE(calls),  CASE(forks), CASE(threads),	 CASE(placed),	    CASE(spawns),
-		      CASE(closes), CASE(fills), CASE(outlives), CASE(maps_its_own) };
+	} cases[] = { CASE(calls),	  CASE(forks),	       CASE(threads), CASE(placed),
+		      CASE(spawns),	  CASE(closes),	       CASE(fills),   CASE(outlives),
+		      CASE(maps_its_own), CASE(maps_and_quits) };
 
 	check(count > 2);
 	self = words[0];

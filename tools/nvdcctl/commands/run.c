@@ -104,7 +104,7 @@ static int run(char **arguments)
 	json_object *result;
 	int destination;
 
-	placement_check(placement.folder);
+	placement_check(&placement);
 	destination = program_open_report(output);
 	placement.media_is_ram = is_on_device && !*device_text("backing").text;
 	for (size_t i = 0; is_on_device && i < ARRAY_SIZE(counted); i++)
@@ -123,13 +123,23 @@ static int run(char **arguments)
 	} else {
 		put_real(result, "seconds", outcome.seconds);
 		put_size(result, "heap_bytes", placement.heap_bytes);
-		put_size(result, "dram_bytes", placement.dram_bytes);
+		/* It was killed before it was looked at. */
+		if (!placement.dram_bytes)
+			put_text(result, "dram_bytes", NULL);
+		else
+			put_size(result, "dram_bytes", placement.dram_bytes);
 		if (is_on_device)
 			put_counts(result, before);
 		if (placement.refusals)
 			put_count(result, "refused_for_room", placement.refusals);
-		if (compares)
+		if (placement.still_running) {
+			put_count(result, "still_running", placement.still_running);
+			if (output || compares)
+				warnx("the program left processes running, which the figures do not cover%s",
+				      compares ? "; there is no comparison" : "");
+		} else if (compares) {
 			compare(result, arguments, &outcome);
+		}
 	}
 	program_begin_report(destination);
 	report(result);

@@ -2,6 +2,7 @@
 /* See placement.h. The other side is lib/heap-preload/. */
 #include <fcntl.h>
 #include <sys/shm.h>
+#include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
@@ -12,19 +13,22 @@
 
 /* Stacks, static data and the allocator's records take about this much in any program. */
 #define USUAL_DRAM (12 * MIB)
-#define LATE_START_MS 200
+#define GRACE_MS 200
 
 static struct ledger *ledger;
 
-void placement_check(const char *folder)
+void placement_check(struct placement *placement)
 {
+	const char *folder = placement->folder;
 	const int fd = open(folder, O_TMPFILE | O_RDWR, 0600);
+	struct stat status;
 
 	if (fd < 0 && errno == EACCES)
 		die("cannot write in %s; have root give it to you, or name a folder of yours with --dir",
 		    folder);
-	if (fd < 0 || fallocate(fd, 0, 0, 1))
+	if (fd < 0 || fallocate(fd, 0, 0, 1) || fstat(fd, &status))
 		die("cannot put a heap in %s: %m", folder);
+	placement->device = status.st_dev;
 	close(fd);
 }
 
@@ -51,6 +55,7 @@ static int open_ledger(const struct placement *placement)
 		return id;
 	if (!realpath(placement->folder, ledger->folder) || statvfs(ledger->folder, &room))
 		die("cannot put a heap in %s: %m", placement->folder);
+	ledger->device = placement->device;
 	ledger->ram_margin = placement->media_is_ram ? ram_margin() : 0;
 	ledger->free_at_start = room.f_bavail * room.f_frsize;
 	return id;
@@ -88,15 +93,36 @@ static const char *explain(enum miss why)
 {
 	switch (why) {
 	case MISS_NO_FILE:
-		return "could not make a file for its heap";
+		return "could not make a file for its heap there, as happens after setuid() or chroot()";
 	case MISS_OWN_MALLOC:
 		return "has an allocator of its own";
 	case MISS_GO:
 		return "is in Go, which maps its own heap";
+	case MISS_JAVA:
+		return "is Java, which maps its own heap";
 	case MISS_THREADS:
-		return "was left in DRAM by a fork, since ptrace could not stop its threads or the device took no more";
+		return "was left in DRAM when it forked or closed the heap's file, since ptrace could not stop its threads or the device took no more";
 	default:
 		return "did not load the library: it is static, set-uid or in Go, or it never started";
+	}
+}
+
+static uint64_t count_processes(int id)
+{
+	struct shmid_ds status;
+
+	return shmctl(id, IPC_STAT, &status) ? 0 : status.shm_nattch - 1;
+}
+
+/* One that was left in the background may be just starting, or just ending. */
+static void wait_for_stragglers(int id)
+{
+	for (int ms = 0; ms < GRACE_MS; ms += 10) {
+		const struct ledger_entry *miss = count_processes(id) ? NULL : first_miss();
+
+		if (miss ? miss->why != MISS_NOT_LOADED : !count_processes(id))
+			return;
+		usleep(10000);
 	}
 }
 
@@ -104,11 +130,6 @@ static const char *find_problem(const char *program)
 {
 	const struct ledger_entry *miss = first_miss();
 
-	/* One that was left in the background may still be starting. */
-	for (int ms = 0; miss && miss->why == MISS_NOT_LOADED && ms < LATE_START_MS; ms += 10) {
-		usleep(10000);
-		miss = first_miss();
-	}
 	if (miss)
 		return text_of("%.*s %s", (int)sizeof(miss->name), miss->name, explain(miss->why));
 	if (ledger->dram_bytes > max_t(u64, ledger->heap_bytes, USUAL_DRAM))
@@ -135,6 +156,8 @@ struct outcome placement_run(struct placement *placement, struct program program
 	program.watch = note_dram;
 	outcome = program_run(&program);
 
+	wait_for_stragglers(id);
+	placement->still_running = count_processes(id);
 	placement->problem = placement->folder ? find_problem(*program.arguments) : NULL;
 	placement->heap_bytes = ledger->heap_bytes;
 	placement->dram_bytes = ledger->dram_bytes;
