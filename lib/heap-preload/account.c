@@ -8,7 +8,7 @@
 #include "account.h"
 #include "proc.h"
 
-#define LARGE_MAPPING (1ul << 20)
+#define LOOK_EVERY (1ul << 20)
 
 struct ledger *ledger;
 int ledger_id;
@@ -81,11 +81,14 @@ EXPORTED void _Exit(int status)
 	_exit(status);
 }
 
+/* A runtime may take its heap down in small pieces before it ends. */
 EXPORTED int munmap(void *address, size_t size)
 {
+	static _Atomic size_t unmapped;
+	const size_t before = atomic_fetch_add(&unmapped, size);
 	long result;
 
-	if (size >= LARGE_MAPPING)
+	if (before % LOOK_EVERY + size >= LOOK_EVERY)
 		note_dram();
 	result = sys(munmap, address, size);
 	if (result)

@@ -87,6 +87,7 @@ static void grow(void)
 	char *volatile block = calloc(1, 16 * MIB);
 
 	check(block && !block[MIB]++ && cell[0] == 1);
+	free(block);
 }
 
 static void changes_root(void)

@@ -371,7 +371,10 @@ static void *mapped(void)
 
 static void maps_its_own(void)
 {
-	munmap(mapped(), size);
+	char *block = mapped();
+
+	for (size_t at = 0; at < size; at += 64 * PAGE)
+		munmap(block + at, 64 * PAGE);
 }
 
 static void maps_and_quits(void)

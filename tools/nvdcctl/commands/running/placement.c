@@ -114,16 +114,12 @@ static uint64_t count_processes(int id)
 	return shmctl(id, IPC_STAT, &status) ? 0 : status.shm_nattch - 1;
 }
 
-/* One that was left in the background may be just starting, or just ending. */
-static void wait_for_stragglers(int id)
+/* One that was left in the background may be just ending, or just starting. */
+static bool may_have_stragglers(int id)
 {
-	for (int ms = 0; ms < GRACE_MS; ms += 10) {
-		const struct ledger_entry *miss = count_processes(id) ? NULL : first_miss();
+	const struct ledger_entry *miss = first_miss();
 
-		if (miss ? miss->why != MISS_NOT_LOADED : !count_processes(id))
-			return;
-		usleep(10000);
-	}
+	return count_processes(id) || (miss && miss->why == MISS_NOT_LOADED);
 }
 
 static const char *find_problem(const char *program)
@@ -156,7 +152,8 @@ struct outcome placement_run(struct placement *placement, struct program program
 	program.watch = note_dram;
 	outcome = program_run(&program);
 
-	wait_for_stragglers(id);
+	for (int ms = 0; ms < GRACE_MS && may_have_stragglers(id); ms += 10)
+		usleep(10000);
 	placement->still_running = count_processes(id);
 	placement->problem = placement->folder ? find_problem(*program.arguments) : NULL;
 	placement->heap_bytes = ledger->heap_bytes;
