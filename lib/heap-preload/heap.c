@@ -16,9 +16,10 @@
 /* Inside the allocator's locks and that of a fork. It covers these, and the chunks. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct view view;
-static size_t top;
 static uint64_t holders_mask;
 static bool is_frozen, is_stuck;
+/* The rest of its chunk counts as in use already, so within that it moves without the lock. */
+static _Atomic size_t top;
 
 static void lock_heap(void)
 {
@@ -108,18 +109,50 @@ static bool counted(bool ok)
 	return ok;
 }
 
+static bool release(size_t offset, size_t size)
+{
+	return !view.is_private && file_is_open(&view.file) &&
+	       chunks_release(&view.file, offset, size);
+}
+
+/* Most requests end here, with no system call. */
+static void *grow_in_chunk(size_t size)
+{
+	for (size_t offset = top; size <= rounded_up(offset, CHUNK) - offset;)
+		if (atomic_compare_exchange_weak(&top, &offset, offset + size))
+			return view.base + offset;
+	return NULL;
+}
+
+/* All below @ready is in use already. */
+static bool use_to_end_of_chunk(size_t offset, size_t size, size_t ready)
+{
+	const size_t start = offset < ready ? ready : offset;
+	const size_t end = rounded_up(offset + size, CHUNK);
+
+	return offset < HEAP_MOST && size <= HEAP_MOST - offset &&
+	       (start == end || use(start, end - start));
+}
+
 void *heap_grow(void *wanted, size_t size, size_t alignment)
 {
-	char *address = NULL;
-	size_t offset;
+	char *address = wanted || alignment > PAGE ? NULL : grow_in_chunk(size);
+	size_t ready, from, offset;
 
+	if (address)
+		return address;
 	lock_heap();
-	offset = rounded_up((uintptr_t)view.base + top, alignment) - (uintptr_t)view.base;
+	/* That sends the other threads to the lock. */
+	ready = rounded_up(top, CHUNK);
+	from = atomic_exchange(&top, ready);
+	offset = rounded_up((uintptr_t)view.base + from, alignment) - (uintptr_t)view.base;
 	if ((!wanted || wanted == view.base + offset) &&
-	    counted(offset < HEAP_MOST && size <= HEAP_MOST - offset && use(offset, size))) {
+	    counted(use_to_end_of_chunk(offset, size, ready))) {
 		address = view.base + offset;
-		top = offset + size;
+		if (from < offset && from < ready)
+			release(from, smaller(offset, ready) - from);
 	}
+	top = address ? offset + size : from;
 	unlock_heap();
 	return address;
 }
@@ -149,8 +182,7 @@ bool heap_release(void *address, size_t size)
 	bool ok;
 
 	lock_heap();
-	ok = !view.is_private && file_is_open(&view.file) &&
-	     chunks_release(&view.file, (char *)address - view.base, size);
+	ok = release((char *)address - view.base, size);
 	unlock_heap();
 	return ok;
 }

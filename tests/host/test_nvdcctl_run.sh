@@ -115,6 +115,16 @@ test_a_limit_on_room_gives_enomem() {
 	unshare -rm sh -c "$small" sh "${RUN[@]}" -- "$USER_OF_MALLOC" 16 fills
 }
 
+test_random_calls_with_and_without_room() {
+	local storm=("$NVDC_BUILD/tests/guest/malloc-storm" "${SEED:-1}" 2000)
+	local small='mount -t tmpfs -o size=32M small /dev/shm && exec "$@"'
+
+	placed "${storm[@]}"
+	unshare -rm true || skip "there are no user namespaces"
+	unshare -rm sh -c "$small" sh "${RUN[@]}" -- "${storm[@]}"
+	reported '.refused_for_room > 0'
+}
+
 test_real_programs() {
 	program_sqlite3
 	program_perl
