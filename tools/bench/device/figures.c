@@ -93,8 +93,9 @@ static unsigned int ms_to_turn_over(const char *profile)
 {
 	const struct nvdc_timing timing = profile_load(profile).timing;
 	const u64 windows = timing.writeback_clean ? 9 : 3, host_ns = is_icount() ? 15000 : 150000;
+	const u64 miss_ns = timing.trefi_ns ? windows * timing.trefi_ns : timing.media_read_ns;
 
-	return 1.5 * CACHE / PAGE * (windows * timing.trefi_ns * timing.time_scale + host_ns) / 1e6;
+	return 1.5 * CACHE / PAGE * (miss_ns * timing.time_scale + host_ns) / 1e6;
 }
 
 /*
@@ -259,28 +260,44 @@ static void figure_10(const struct speeds *pmem, const struct speeds *cached)
 	table_end();
 }
 
-static const char *refreshing_every(unsigned int trefi_ns)
+/* The time of a miss on a device that has no windows, and only waits for its media. */
+static double delayed_miss_ns(unsigned int delay_ns, unsigned int scale)
 {
-	static char profile[64];
+	/* Fixed media needs windows. Flash that takes time only to read is the same thing. */
+	const char *profile = delay_ns ? text_of("none,media=flash,media_read_ns=%u,time_scale=%u",
+						 delay_ns, scale) :
+					 "none";
 
-	snprintf(profile, sizeof(profile), "ideal,trefi_ns=%u", trefi_ns);
-	return trefi_ns ? profile : "none";
+	return 1e3 * PAGE / uncached_speed(profile, false, 1);
 }
 
+/*
+ * The paper's driver waits in place of its device. Its text says three delays for each miss,
+ * which is the "modelled limit", but its results are above that and leave room for only one.
+ */
 static void figure_12(const struct speeds *pmem)
 {
 	static const double paper[ARRAY_SIZE(delays_ns)] = { 1503, 914, 681, 451 };
-	double plain[ARRAY_SIZE(delays_ns)], scaled[ARRAY_SIZE(delays_ns)];
+	const double its_software_ns = 1e3 * PAGE / paper[0];
+	double plain_ns[ARRAY_SIZE(delays_ns)], scaled_ns[ARRAY_SIZE(delays_ns)],
+		device_ns[ARRAY_SIZE(delays_ns)];
 
 	for (size_t i = 0; i < ARRAY_SIZE(delays_ns); i++) {
-		plain[i] = uncached_speed(refreshing_every(delays_ns[i]), false, 1);
-		scaled[i] =
-			delays_ns[i] ? scaled_speed(refreshing_every(delays_ns[i]), false) : NAN;
+		plain_ns[i] = delayed_miss_ns(delays_ns[i], 1);
+		scaled_ns[i] = device_ns[i] = NAN;
+		if (!delays_ns[i])
+			continue;
+		scaled_ns[i] = delayed_miss_ns(delays_ns[i], SCALE);
+		/* This host's time is in both runs, so their difference has none of it. */
+		device_ns[i] = (delayed_miss_ns(delays_ns[i], 2 * SCALE) - scaled_ns[i]) / SCALE;
 	}
-	begin_measured("figure-12", "Figure 12: uncached reads by the time between windows, MB/s",
-		       COLUMNS("pmem0", "uncached", "rescaled", "modelled limit", "paper"));
+	begin_measured("figure-12", "Figure 12: uncached reads by the media's delay, MB/s",
+		       COLUMNS("pmem0", "uncached", "rescaled", "with its software",
+			       "modelled limit", "paper"));
 	for (size_t i = 0; i < ARRAY_SIZE(delays_ns); i++)
-		table_row(VALUES(pmem->by_threads[0][0], plain[i], scaled[i],
+		table_row(VALUES(pmem->by_threads[0][0], 1e3 * PAGE / plain_ns[i],
+				 1e3 * PAGE * SCALE / scaled_ns[i],
+				 1e3 * PAGE / (device_ns[i] + its_software_ns),
 				 delays_ns[i] ? 1e3 * PAGE / (3 * delays_ns[i]) : NAN, paper[i]),
 			  "%.2f us", delays_ns[i] / 1e3);
 	table_end();
@@ -294,7 +311,7 @@ static void figure_13(const struct speeds *pmem)
 	set_profile("none");
 	cached_speed(false, 1, PAGE);
 	for (size_t i = 0; i < ARRAY_SIZE(refresh_ns); i++) {
-		set_profile(refreshing_every(refresh_ns[i]));
+		set_profile(text_of("ideal,trefi_ns=%u", refresh_ns[i]));
 		plain[i] = cached_speed(false, 1, PAGE);
 		loss[i] = device_counter(COUNTER_host_loss_permille) / 1e3;
 	}
