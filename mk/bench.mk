@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Every published figure. Run it on an idle machine.
 
-.PHONY: bench bench-device bench-libraries
+.PHONY: bench bench-applications bench-device bench-libraries
 
 BENCH_VM = NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm --no-load --share $(BUILD)/bench
 
@@ -20,6 +20,7 @@ endef
 bench:
 	+$(Q)$(MAKE) bench-libraries
 	+$(Q)$(MAKE) bench-device
+	+$(Q)$(MAKE) bench-applications
 
 bench-libraries:
 	$(call prepare_bench,opencl)
@@ -33,4 +34,10 @@ bench-device:
 	$(Q)for mode in --icount --cpus=2; do \
 		$(BENCH_VM) $$mode -- $(BUILD)/bin/nvdc-bench --out $(abspath $(BUILD))/bench live </dev/null || exit; \
 	done
+	$(draw_bench)
+
+# Only in icount: on the host's clock the emulated CPU is too slow for the device's delays to show.
+bench-applications:
+	$(call prepare_bench,vm demo applications)
+	$(Q)$(BENCH_VM) --icount -- $(BUILD)/bin/nvdc-bench --out $(abspath $(BUILD))/bench applications </dev/null
 	$(draw_bench)

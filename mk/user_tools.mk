@@ -3,7 +3,7 @@
 
 TOOLS := $(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nvdc-bench)
 BENCH_LINKS := $(addprefix $(BUILD)/bin/,nearpm-bench gpm-bench)
-SANITIZED_TOOLS := $(addprefix $(BUILD)/tests/,nvdcctl nearpm-bench)
+SANITIZED_TOOLS := $(addprefix $(BUILD)/tests/,nvdcctl nearpm-bench application)
 SANITIZED_ARCHIVE := $(BUILD)/obj-sanitized/tools.a
 
 all: $(TOOLS) $(BENCH_LINKS)
@@ -40,6 +40,9 @@ $(BUILD)/bin/nvdc-bench: LDLIBS += $(OPENCL)
 $(BUILD)/tests/nearpm-bench: \
 	$(call sanitized_objects,$(BENCH_SOURCES) examples/gpm/runner.c examples/gpm/no_opencl.c)
 $(BUILD)/bin/nvdc-bench $(BUILD)/tests/nearpm-bench: LDLIBS += -ljson-c -lpmemobj
+
+$(BUILD)/tests/application: $(call sanitized_objects,tests/harness/application.c \
+	$(wildcard tools/bench/device/applications/*.c))
 
 # It chooses its suite by its name.
 $(BENCH_LINKS): $(BUILD)/bin/nvdc-bench

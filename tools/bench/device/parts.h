@@ -14,5 +14,8 @@ void bench_scaling(void);
 void bench_accuracy(void);
 void bench_agreement(void);
 void bench_figures(void);
+void bench_stream(void);
+void bench_tpch(void);
+void bench_memcached(void);
 
 #endif /* BENCH_DEVICE_PARTS_H */

@@ -13,7 +13,8 @@ static const struct usage usage = {
 	.head = "usage: nvdc-bench [device] [--out FOLDER] PART...\n"
 		"       nvdc-bench nearpm|gpm [ARGUMENT]...    the same as nearpm-bench or gpm-bench\n\n"
 		"Anywhere:   simulator pram\n"
-		"In the VM:  hits misses scaling accuracy agreement figures, or live for them all\n\n"
+		"In the VM:  hits misses scaling accuracy agreement figures, or live for them all\n"
+		"            stream tpch memcached, or applications for these three\n\n"
 		"Example:\n"
 		"  tools/vm/nvdc-vm --icount --no-load -- build/bin/nvdc-bench hits\n",
 	.flags = flags,
@@ -35,6 +36,13 @@ static const struct part live_parts[] = {
 	{ 0 },
 };
 
+static const struct part application_parts[] = {
+	{ "stream", bench_stream },
+	{ "tpch", bench_tpch },
+	{ "memcached", bench_memcached },
+	{ 0 },
+};
+
 static bool is_among(const char *name, char **names)
 {
 	while (*names && strcasecmp(name, *names))
@@ -50,7 +58,8 @@ static void run(char **names)
 		exit(EXIT_USAGE);
 	}
 	for (char **name = names; *name; name++) {
-		if (!strcasecmp(*name, "live") || part_find(live_parts, *name))
+		if (!strcasecmp(*name, "live") || part_find(live_parts, *name) ||
+		    !strcasecmp(*name, "applications") || part_find(application_parts, *name))
 			vm_check();
 		else if (!part_find(simulated_parts, *name))
 			errx(EXIT_USAGE, "'%s' is not a part; see --help", *name);
@@ -61,6 +70,9 @@ static void run(char **names)
 			part->run();
 	for (const struct part *part = live_parts; part->name; part++)
 		if (is_among(part->name, names) || is_among("live", names))
+			part->run();
+	for (const struct part *part = application_parts; part->name; part++)
+		if (is_among(part->name, names) || is_among("applications", names))
 			part->run();
 }
 

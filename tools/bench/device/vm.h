@@ -12,7 +12,8 @@
 #define PAGE 4096
 
 #define PMEM "/dev/pmem0"
-#define FILE_PATH "/mnt/bench/file"
+#define MOUNT "/mnt/bench"
+#define FILE_PATH MOUNT "/file"
 
 bool is_icount(void);
 void vm_check(void);
