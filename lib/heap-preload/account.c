@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
+#include <unistd.h>
 
 #include "account.h"
 #include "proc.h"
@@ -65,6 +66,19 @@ __attribute__((destructor)) static void note_dram(void)
 
 	if (bytes > 0)
 		ledger_raise(&ledger->dram_bytes, bytes);
+}
+
+/* Shells and the children of a fork end so, with no destructors. */
+EXPORTED void _exit(int status)
+{
+	note_dram();
+	for (;;)
+		sys(exit_group, status);
+}
+
+EXPORTED void _Exit(int status)
+{
+	_exit(status);
 }
 
 /* A runtime may take its heap down in small pieces before it ends. */

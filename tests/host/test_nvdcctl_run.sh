@@ -70,7 +70,7 @@ test_a_daemon_outlives_the_run_and_is_reported() {
 	reported '.still_running >= 1'
 	grep -q 'left processes running' error
 	placed sh -c 'true | true'
-	reported 'has("still_running") | not'
+	reported '(has("still_running") | not) and .dram_bytes > 0'
 }
 
 test_java_gets_no_figures_however_small_its_heap() {
@@ -143,6 +143,7 @@ test_a_heap_that_was_missed_gets_no_figures() {
 	not_placed 'own has an allocator' ./own
 	not_placed 'in Go' ./go
 	not_placed 'kept 3. MiB in DRAM' "$USER_OF_MALLOC" 32 maps_its_own
+	not_placed 'kept 3. MiB in DRAM' "$USER_OF_MALLOC" 32 maps_and_quits
 	cc -static empty.c -o static || skip "there is no static libc"
 	not_placed 'static did not load' ./static
 	not_placed 'static did not load' sh -c './static; true'

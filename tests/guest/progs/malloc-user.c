@@ -361,13 +361,25 @@ static void fills(void)
 	take(marked(MIB / 2, 1), 16);
 }
 
-static void maps_its_own(void)
+static void *mapped(void)
 {
-	char *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	mark(block, size, 1);
+	return block;
+}
+
+static void maps_its_own(void)
+{
+	char *block = mapped();
+
 	for (size_t at = 0; at < size; at += 64 * PAGE)
 		munmap(block + at, 64 * PAGE);
+}
+
+static void maps_and_quits(void)
+{
+	_exit(!mapped());
 }
 
 int main(int count, char **words)
@@ -379,8 +391,9 @@ int main(int count, char **words)
 	static const struct {
 		const char *name;
 		void (*run)(void);
-	} cases[] = { CASE(calls),  CASE(forks), CASE(threads),	 CASE(placed),	    CASE(spawns),
-		      CASE(closes), CASE(fills), CASE(outlives), CASE(maps_its_own) };
+	} cases[] = { CASE(calls),	  CASE(forks),	       CASE(threads), CASE(placed),
+		      CASE(spawns),	  CASE(closes),	       CASE(fills),   CASE(outlives),
+		      CASE(maps_its_own), CASE(maps_and_quits) };
 
 	check(count > 2);
 	self = words[0];

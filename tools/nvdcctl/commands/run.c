@@ -123,7 +123,7 @@ static int run(char **arguments)
 	} else {
 		put_real(result, "seconds", outcome.seconds);
 		put_size(result, "heap_bytes", placement.heap_bytes);
-		/* It ended with no destructors, before it was looked at. */
+		/* It was killed before it was looked at. */
 		if (!placement.dram_bytes)
 			put_text(result, "dram_bytes", NULL);
 		else
