@@ -34,7 +34,7 @@ test_fio_verifies() {
 test_fio_verifies_while_timing_changes() {
 	local changer
 
-	load_nvdc cache_size=2M
+	load_nvdc cache_size=2M capacity=32M
 	while :; do
 		for pair in cp_depth=4 trefi_ns=3900 profile=none profile=ideal cp_depth=64 profile=poc; do
 			echo "${pair#*=}" >"$SYSFS/${pair%=*}"
@@ -43,7 +43,8 @@ test_fio_verifies_while_timing_changes() {
 	done &
 	changer=$!
 	fio_verify --filename="$DEV" --direct=1 --name=writers --numjobs=4 --size=4M \
-		--offset_increment=4M --bsrange=4k-64k
+		--offset_increment=4M --bsrange=4k-64k \
+		--name=queued --ioengine=libaio --iodepth=16 --size=4M --offset=16M --bsrange=512-96k
 	kill $changer || fail "a change of timing was refused"
 	assert_ge "$(stat_of evictions)" 3584 evictions
 }
@@ -95,8 +96,9 @@ on_media() {
 	cmp --quiet --bytes=64K --ignore-initial=0:$(($2 + 4096)) "$1" media
 }
 
+# With delays, so that the writes end in workers.
 test_flush_and_fua_reach_the_media() {
-	load_small backing="$PWD/media" durability=media
+	load_nvdc profile=ideal cache_size=2M backing="$PWD/media" durability=media
 	noise data 64K
 	write_direct data 0 bs=64K
 	! on_media data 0 || fail "the data reached the media with no flush"

@@ -45,6 +45,36 @@ test_policies_see_references_through_mappings() {
 	done
 }
 
+# load_pages FILE: maps the device's file, and loads from each page that FILE lists.
+load_pages() {
+	reset_stats
+	awk 'BEGIN { print "mmap -r 0 9m" } { print "mread", $1 * 4096, 1 }' "$1" |
+		xfs_io -r "$MNT/file" >/dev/null
+}
+
+test_batches_of_revocations_change_no_eviction_and_stop_when_they_cost() {
+	local expected
+
+	load_nvdc profile=none cache_size=2M capacity=32M
+	make_fs ext4
+	head -c 9M /dev/zero >"$MNT/file"
+	sync -f "$MNT"
+	# A scan: one at a time, revocations would keep 384 slots mapped.
+	seq 0 1480 >scan
+	load_pages scan
+	assert_eq "$(stat_of misses)" 1481 "misses of a scan"
+	assert_le "$(stat_of mapped_slots)" 380 "slots that batches left mapped"
+
+	# Every other page is hot, and the rest are used once.
+	awk 'BEGIN { srand(1); for (i = 0; i < 1100; i++) print 2 * i + 1 "\n" 2 * int(rand() * 64) }' >mixed
+	expected=$(cat scan mixed | awk '!($1 in filled) || fills - filled[$1] >= 512 { filled[$1] = ++fills }
+		END { print fills - 1481 }')
+	load_pages mixed
+	assert_eq "$(stat_of misses)" "$expected" "misses, beside those of a plain queue"
+	note "$(stat_of hits) faults on cached pages"
+	assert_le "$(stat_of hits)" $((expected / 3)) "faults on cached pages"
+}
+
 test_prefetch_follows_sequential_reads_only() {
 	load_nvdc profile=ideal,cp_depth=8,prefetch_pages=8 cache_size=2M
 	noise data 8M

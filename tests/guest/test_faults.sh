@@ -36,6 +36,10 @@ test_read_errors() {
 	fails_with_eio read_direct 40K 4K
 	fails_with_eio read_direct 256K 4K
 	read_direct 80K 176K | cmp --bytes=176K --ignore-initial=0:80K - data
+	# With delays, the pages of a request are read side by side.
+	echo ideal >"$SYSFS/profile"
+	fails_with_eio read_direct 256K 1M
+	echo none >"$SYSFS/profile"
 	! echo 4096 >"$SYSFS/fail_reads" || fail "took a page past the end"
 	echo none >"$SYSFS/fail_reads"
 	read_direct 0 4M | cmp - data
@@ -44,6 +48,7 @@ test_read_errors() {
 	cp data "$MNT/file"
 	echo all >"$SYSFS/fail_reads"
 	fails_with_eio cat "$MNT/file"
+	fails_with_eio dd if=data of="$MNT/file" bs=4K count=1 conv=notrunc
 	xfs_io -c 'mmap -r 0 4k' -c 'mread 0 4k' "$MNT/file" || status=$?
 	assert_eq "$(kill -l $status)" BUS "the reader's end"
 	echo none >"$SYSFS/fail_reads"

@@ -76,6 +76,27 @@ test_msync_after_a_change_of_size_survives_a_dead_battery() {
 	assert_eq "$(head -c 8K "$MNT/file" | tr -s ab)" b "the file"
 }
 
+# A revocation takes a page's dirty tag, and often those of its neighbours.
+test_msync_after_revocations_survives_a_dead_battery() {
+	allow_warning 'EXT4-fs error'
+	load_media durability=media battery_percent=0
+	make_fs ext4
+	head -c 2M /dev/zero >"$MNT/file"
+	sync -f "$MNT"
+	reset_stats
+	# The second stores make no fault, and follow a flush. The loads then map too many slots.
+	xfs_io -C "open $MNT/file" -C 'mmap -rw 0 2m' -C 'mwrite -S 0x61 0 1400k' \
+		-C "open -r $DEV" -C fsync -C 'mwrite -S 0x62 0 1400k' \
+		-C 'file 0' -C 'mread 1400k 200k' -C 'msync -s 0 2m'
+	assert_ge "$(stat_of revocations)" 16 revocations
+	echo now >"$SYSFS/power_cut"
+	umount "$MNT"
+	unload_nvdc
+	load_media
+	mount_fs
+	assert_eq "$(head -c 1400K "$MNT/file" | tr -s ab)" b "the file"
+}
+
 # survivors SEED: prints the device after a cut with half a battery.
 survivors() {
 	rm -f media

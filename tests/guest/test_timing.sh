@@ -64,6 +64,25 @@ test_cxl_ssd_takes_the_time_of_its_flash_alone() {
 	assert_ge "$(jq '.jobs[0].read.clat_ns.min' fio.json)" $((40000 * 50)) "ns that fio waited"
 }
 
+# assert_overlap FIO_OPTION...: 16 reads queue for one die. In turn they would take 16 read times
+# between them, and all at once 1 + 2 + ... + 16 = 136.
+assert_overlap() {
+	blkdiscard "$DEV"
+	reset_stats
+	run_fio --name=misses --filename="$DEV" --direct=1 --size=64k --rw=read "$@"
+	assert_eq "$(stat_of misses)" 16 misses
+	assert_ge "$(stat_of modelled_ns)" $((48 * 40000 * 1000)) "modelled_ns with $*"
+	assert_ge "$(jq '.jobs[0].read.lat_ns.max' fio.json)" $((3 * 40000 * 1000)) "ns that fio waited"
+}
+
+test_misses_of_one_thread_overlap() {
+	load_nvdc profile=cxl-ssd cache_size=2M capacity=32M time_scale=1000 media_erase_ns=0 \
+		media_channels=1 media_ways=1
+	assert_overlap --bs=4k --iodepth=16 --ioengine=libaio
+	assert_overlap --bs=4k --iodepth=16 --ioengine=io_uring
+	assert_overlap --bs=64k --ioengine=psync
+}
+
 test_poc_writes_back_every_victim() {
 	load_nvdc cache_size=2M
 	read_direct 0 3M >/dev/null

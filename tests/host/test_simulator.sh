@@ -38,6 +38,11 @@ test_misses_take_their_windows() {
 	assert_eq "$(sim .elapsed_ns --profile none --host-ns 100)" 102400 "the host's time alone"
 }
 
+test_pages_of_a_request_overlap() {
+	echo 'f read 0 65536' | iolog >trace
+	assert_eq "$(sim .elapsed_ns --profile cxl-ssd --profile cxl-ssd,cp_depth=4)" '40000 160000'
+}
+
 test_faster_refresh_slows_the_host() {
 	for _ in {1..200}; do pages read 0 10; done | iolog >trace
 	assert_eq "$(sim '.modelled_ms | round' --host-ns 50000 --profile ideal --profile ideal,trefi_ns=3900 \

@@ -170,21 +170,22 @@ static struct slot *fill(struct sim *sim, u64 page, const struct slot *leased, u
 	return slot;
 }
 
-static void prefetch_after(struct sim *sim, const struct slot *slot, u64 ns)
+/* The pages up to @end are the request's own, and have been asked for already. */
+static void prefetch_after(struct sim *sim, const struct slot *slot, u64 end, u64 ns)
 {
 	u64 left = sim->setup->timing.prefetch_pages, page = slot->page;
 
 	if (!left || !nvdc_streams_follow(&sim->streams, page))
 		return;
 	while (left-- && ++page < sim->setup->pages) {
-		if (lookup(sim, page))
+		if (page < end || lookup(sim, page))
 			continue;
 		fill(sim, page, slot, ns)->prefetched = true;
 		sim->result->prefetches++;
 	}
 }
 
-static u64 access_cache(struct sim *sim, u64 page, bool writes, u64 ns)
+static u64 access_cache(struct sim *sim, u64 page, u64 end, bool writes, u64 ns)
 {
 	struct slot *slot = lookup(sim, page);
 	bool first_use = !slot || slot->prefetched;
@@ -201,7 +202,7 @@ static u64 access_cache(struct sim *sim, u64 page, bool writes, u64 ns)
 	ns = max_t(u64, ns, slot->ready_ns);
 	slot->prefetched = false;
 	if (first_use)
-		prefetch_after(sim, slot, ns);
+		prefetch_after(sim, slot, end, ns);
 	else if (sim->setup->policy->touch)
 		sim->setup->policy->touch(sim->policy_state, slot - sim->slots);
 	if (writes)
@@ -251,17 +252,20 @@ static u64 take_step(struct sim *sim, const struct trace_step *step, u64 ns)
 	struct nvdc_medium *medium = sim->schedule.medium;
 	const bool writes = step->action == TRACE_WRITE;
 	const u64 end = (u64)step->page + step->count;
+	u64 done_ns = ns;
 
 	clean_until(sim, ns);
 	if (step->action == TRACE_TRIM)
 		return trim(sim, step->page, step->count, ns);
 
 	sim->result->accesses += step->count;
+	/* The driver asks for all pages of a request at once. With no cache, a CPU streams them. */
 	for (u64 page = step->page; page < end; page++)
-		ns = sim->slots ?
-			     access_cache(sim, page, writes, ns) :
-			     (writes ? medium->ops->write : medium->ops->read)(medium, page, ns);
-	return ns;
+		done_ns = sim->slots ?
+				  max_t(u64, done_ns, access_cache(sim, page, end, writes, ns)) :
+				  (writes ? medium->ops->write : medium->ops->read)(medium, page,
+										    done_ns);
+	return done_ns;
 }
 
 /* The jobs' clocks are a heap. Moves the earliest on to @ns. */

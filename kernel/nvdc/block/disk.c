@@ -1,150 +1,69 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Serves bios from the cache, in the submitter's context, one page at a time.
+ * The disk. A submitter serves its own hits, and leaves a bio to the backlog from its first miss.
  */
 #include <linux/backing-dev.h>
 #include <linux/dax.h>
 #include <linux/module.h>
+#include <linux/sched/task_stack.h>
 
 #include "compat.h"
-#include "nvdc/base/trace.h"
 #include "nvdc/block/disk.h"
 #include "nvdc/cache/flush.h"
-#include "nvdc/cache/lease.h"
-#include "nvdc/cache/zero.h"
 
 /* As many whole pages as a bio can describe. */
 #define MAX_ZERO_SECTORS (round_down(UINT_MAX, PAGE_SIZE) >> SECTOR_SHIFT)
-
-static struct nvdc_slot *begin_access(struct nvdc_cache *cache, u64 position, bool writes)
-{
-	static const struct nvdc_caller bio_caller;
-	struct nvdc_slot *slot =
-		nvdc_cache_try_lease(cache, position >> PAGE_SHIFT) ?:
-			nvdc_cache_lease(cache, position >> PAGE_SHIFT, &bio_caller);
-	int err;
-
-	trace_nvdc_access(cache->stats, position >> PAGE_SHIFT, writes);
-	if (!writes || IS_ERR(slot))
-		return slot;
-	err = nvdc_slot_may_write(cache, slot, NVDC_BIO_RESERVE);
-	if (err) {
-		nvdc_slot_release(slot);
-		return ERR_PTR(err);
-	}
-	nvdc_slot_will_write(cache, slot);
-	return slot;
-}
-
-static void end_access(struct nvdc_cache *cache, struct nvdc_slot *slot, bool writes)
-{
-	if (writes) {
-		/* The copy bypassed the CPU's cache, and a writeback on another CPU must see it. */
-		pmem_wmb();
-		nvdc_slot_did_write(cache, slot);
-	}
-	nvdc_slot_release(slot);
-}
-
-static int transfer(struct nvdc_cache *cache, struct bio *bio)
-{
-	bool writes = op_is_write(bio_op(bio));
-	struct bvec_iter iter = bio->bi_iter;
-	u64 position = iter.bi_sector << SECTOR_SHIFT;
-
-	while (iter.bi_size) {
-		struct nvdc_slot *slot = begin_access(cache, position, writes);
-
-		if (IS_ERR(slot))
-			return PTR_ERR(slot);
-		do {
-			struct bio_vec piece = bio_iter_iovec(bio, iter);
-			size_t offset = offset_in_page(position);
-			size_t size = min_t(size_t, piece.bv_len, PAGE_SIZE - offset);
-
-			if (writes)
-				memcpy_flushcache(nvdc_slot_data(cache, slot) + offset,
-						  bvec_virt(&piece), size);
-			else
-				memcpy(bvec_virt(&piece), nvdc_slot_data(cache, slot) + offset,
-				       size);
-			bio_advance_iter_single(bio, &iter, size);
-			position += size;
-		} while (iter.bi_size && offset_in_page(position));
-		end_access(cache, slot, writes);
-
-		if (iter.bi_size)
-			cond_resched();
-	}
-	return 0;
-}
-
-static int zero_within_page(struct nvdc_cache *cache, u64 start, u64 end)
-{
-	struct nvdc_slot *slot;
-
-	if (start == end)
-		return 0;
-	slot = begin_access(cache, start, true);
-	if (IS_ERR(slot))
-		return PTR_ERR(slot);
-	memcpy_flushcache(nvdc_slot_data(cache, slot) + offset_in_page(start),
-			  page_address(ZERO_PAGE(0)), end - start);
-	end_access(cache, slot, true);
-	return 0;
-}
-
-static int zero(struct nvdc_cache *cache, struct bio *bio)
-{
-	u64 start = bio->bi_iter.bi_sector << SECTOR_SHIFT;
-	u64 end = start + bio->bi_iter.bi_size;
-	u64 whole_start = min_t(u64, round_up(start, PAGE_SIZE), end);
-	u64 whole_end = max_t(u64, round_down(end, PAGE_SIZE), whole_start);
-
-	return zero_within_page(cache, start, whole_start) ?:
-		       nvdc_cache_zero(cache, whole_start >> PAGE_SHIFT, (whole_end - whole_start) >> PAGE_SHIFT) ?:
-		       zero_within_page(cache, whole_end, end);
-}
-
-static int move_data(struct nvdc_cache *cache, struct bio *bio)
-{
-	switch (bio_op(bio)) {
-	case REQ_OP_READ:
-	case REQ_OP_WRITE:
-		return transfer(cache, bio);
-	case REQ_OP_DISCARD:
-	case REQ_OP_WRITE_ZEROES:
-		return zero(cache, bio);
-	default:
-		return -EOPNOTSUPP;
-	}
-}
 
 static struct nvdc_disk *disk_of(const struct gendisk *gendisk)
 {
 	return gendisk->private_data;
 }
 
+/* Whether anything could go on while a miss of this bio waits. */
+static bool can_overlap(const struct nvdc_cache *cache, const struct bio *bio)
+{
+	if (!nvdc_timing_has_delays(&cache->controller->schedule.timing))
+		return false;
+	/* A submitter cannot return from under a bio on its stack, and a worker costs a wake-up. */
+	return !object_is_on_stack(bio) || bio->bi_iter.bi_size > nvdc_bio_page_bytes(bio->bi_iter);
+}
+
+/* Leaves in @rest what is for the backlog. */
+static int serve_at_once(struct nvdc_cache *cache, struct bio *bio, struct bvec_iter *rest)
+{
+	switch (bio_op(bio)) {
+	case REQ_OP_READ:
+	case REQ_OP_WRITE:
+		return nvdc_bio_copy(cache, bio, rest, can_overlap(cache, bio));
+	case REQ_OP_DISCARD:
+	case REQ_OP_WRITE_ZEROES:
+		rest->bi_size = 0;
+		return nvdc_bio_zero(cache, bio);
+	default:
+		return -EOPNOTSUPP;
+	}
+}
+
 static void nvdc_submit_bio(struct bio *bio)
 {
-	struct gendisk *disk = bio->bi_bdev->bd_disk;
-	struct nvdc_cache *cache = disk_of(disk)->cache;
-	bool counted = blk_queue_io_stat(disk->queue);
-	unsigned long started = counted ? bio_start_io_acct(bio) : 0;
+	struct gendisk *gendisk = bio->bi_bdev->bd_disk;
+	struct nvdc_disk *disk = disk_of(gendisk);
+	struct nvdc_account account = { blk_queue_io_stat(gendisk->queue) };
+	struct bvec_iter rest = bio->bi_iter;
 	int err = 0;
 
+	if (account.counted)
+		account.started = bio_start_io_acct(bio);
+	/* A flush answers for the writes that have ended, and those have all left the backlog. */
 	if (bio->bi_opf & REQ_PREFLUSH)
-		err = nvdc_cache_flush(cache);
+		err = nvdc_cache_flush(disk->cache);
 	if (!err)
-		err = move_data(cache, bio);
-	if (!err && bio->bi_opf & REQ_FUA)
-		err = nvdc_cache_flush(cache);
+		err = serve_at_once(disk->cache, bio, &rest);
 
-	if (counted)
-		bio_end_io_acct(bio, started);
-	if (err)
-		bio->bi_status = errno_to_blk_status(err);
-	bio_endio(bio);
+	if (!err && rest.bi_size)
+		nvdc_backlog_add(&disk->backlog, bio, rest, account);
+	else
+		nvdc_bio_end(disk->cache, bio, account, err);
 }
 
 static int nvdc_open(compat_opened_t *opened, compat_open_mode_t mode)
@@ -193,9 +112,12 @@ int nvdc_disk_add(struct nvdc_disk *disk, const struct nvdc_config *config,
 	if (config->backing)
 		gendisk->bdi->capabilities |= BDI_CAP_STRICTLIMIT;
 
-	err = dax_add_host(dax_device, gendisk);
+	err = nvdc_backlog_init(&disk->backlog, cache, config->name);
 	if (err)
 		goto put;
+	err = dax_add_host(dax_device, gendisk);
+	if (err)
+		goto exit_backlog;
 	err = add_disk(gendisk);
 	if (err)
 		goto remove_host;
@@ -203,6 +125,8 @@ int nvdc_disk_add(struct nvdc_disk *disk, const struct nvdc_config *config,
 
 remove_host:
 	dax_remove_host(gendisk);
+exit_backlog:
+	nvdc_backlog_exit(&disk->backlog);
 put:
 	put_disk(gendisk);
 	return err;
@@ -212,5 +136,6 @@ void nvdc_disk_remove(struct nvdc_disk *disk)
 {
 	dax_remove_host(disk->gendisk);
 	del_gendisk(disk->gendisk);
+	nvdc_backlog_exit(&disk->backlog);
 	put_disk(disk->gendisk);
 }

@@ -8,11 +8,12 @@
 #include <linux/blkdev.h>
 #include <linux/dax.h>
 
-#include "nvdc/cache/cache.h"
+#include "nvdc/block/backlog.h"
 
 struct nvdc_disk {
 	struct gendisk *gendisk;
 	struct nvdc_cache *cache;
+	struct nvdc_backlog backlog;
 	bool closed; /* to new users; under the disk's open_mutex */
 };
 

@@ -58,7 +58,7 @@ void nvdc_slot_mark_dirty(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
 	/* Recovery will take the whole slot, so the fill must be in DRAM before the entry. */
 	if (!cache->controller->media->in_memory)
-		nvdc_persist(nvdc_slot_data(cache, slot), PAGE_SIZE);
+		nvdc_persist(slot->data, PAGE_SIZE);
 	nvdc_persist(set_entry(cache, slot, NVDC_SLOT_DIRTY), sizeof(u64));
 	/* The bit comes last: another writer that sees it goes straight on to store. */
 	if (!test_and_set_bit(nvdc_slot_number(cache, slot), cache->dirty) &&
@@ -79,6 +79,16 @@ void nvdc_slot_mark_clean(struct nvdc_cache *cache, struct nvdc_slot *slot)
 	atomic_dec(&cache->dirty_count);
 }
 
+/* A lookup that has reached the slot can go on from it. */
+static void unlink_slot(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
+	struct nvdc_slot **link = nvdc_bucket_for(cache, slot->page);
+
+	while (*link != slot)
+		link = &(*link)->next;
+	WRITE_ONCE(*link, slot->next);
+}
+
 void nvdc_slot_forget_page(struct nvdc_cache *cache, struct nvdc_slot *slot)
 {
 	nvdc_slot_mark_clean(cache, slot);
@@ -87,7 +97,7 @@ void nvdc_slot_forget_page(struct nvdc_cache *cache, struct nvdc_slot *slot)
 
 	spin_lock(&cache->lock);
 	cache->policy->remove(cache->policy_state, nvdc_slot_number(cache, slot), slot->page);
-	hlist_del_rcu(&slot->hash);
+	unlink_slot(cache, slot);
 	WRITE_ONCE(slot->page, NVDC_NO_PAGE);
 	spin_unlock(&cache->lock);
 	wake_waiters(slot);
@@ -102,13 +112,16 @@ void nvdc_slot_free(struct nvdc_cache *cache, struct nvdc_slot *slot)
 
 bool nvdc_slot_assign_page(struct nvdc_cache *cache, struct nvdc_slot *slot, u64 page)
 {
+	struct nvdc_slot **bucket = nvdc_bucket_for(cache, page);
 	bool first;
 
 	spin_lock(&cache->lock);
 	first = !nvdc_cache_lookup(cache, page);
 	if (first) {
 		WRITE_ONCE(slot->page, page);
-		hlist_add_head_rcu(&slot->hash, nvdc_bucket_for(cache, page));
+		WRITE_ONCE(slot->next, *bucket);
+		/* A lookup that finds the slot sees its page and its link. */
+		smp_store_release(bucket, slot);
 		cache->policy->insert(cache->policy_state, nvdc_slot_number(cache, slot), page);
 	}
 	spin_unlock(&cache->lock);
@@ -169,9 +182,9 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 	cache->power = controller->power;
 	cache->policy = config->policy;
 	cache->slot_count = config->layout.slots;
-	cache->bucket_shift = 64 - order_base_2(cache->slot_count);
+	cache->unmapped_floor = clamp(cache->slot_count / 128, 64u, 256u);
+	cache->bucket_shift = 63 - order_base_2(cache->slot_count);
 	cache->region = region;
-	cache->pieces = region->pieces;
 	cache->map = nvdc_region_page(region, NVDC_MAP_PAGE);
 	spin_lock_init(&cache->lock);
 	mutex_init(&cache->flush_lock);
@@ -185,6 +198,7 @@ int nvdc_cache_init(struct nvdc_cache *cache, const struct nvdc_config *config,
 	for (number = cache->slot_count; number--;) {
 		struct nvdc_slot *slot = &cache->slots[number];
 
+		slot->data = nvdc_piece_slot(region->pieces, number);
 		slot->page = NVDC_NO_PAGE;
 		atomic_set(&slot->leases, NVDC_BUSY);
 		cache->free_slots[cache->free_count++] = number;

@@ -14,7 +14,6 @@
 
 #include <linux/hash.h>
 #include <linux/mm.h>
-#include <linux/rculist.h>
 
 #include "model/cache/ahead.h"
 #include "nvdc/controller/controller.h"
@@ -31,7 +30,8 @@
 #define NVDC_DAX_RESERVE 8192
 
 struct nvdc_slot {
-	struct hlist_node hash;
+	struct nvdc_slot *next; /* in its bucket */
+	void *data;
 	u64 page; /* changes only while the slot is busy; a free slot is busy */
 	atomic_t leases; /* or NVDC_BUSY */
 	bool prefetched; /* and not used since */
@@ -73,10 +73,10 @@ struct nvdc_cache {
 	const struct nvdc_policy *policy;
 	void *policy_state;
 	u32 slot_count;
+	u32 unmapped_floor; /* this many are never mapped, so that a bio can always get one */
 	unsigned int bucket_shift; /* that leaves as many bits of a hash as number the buckets */
-	struct hlist_head *buckets;
+	struct nvdc_slot **buckets;
 	struct nvdc_slot *slots;
-	void *const *pieces; /* the region's, a load nearer */
 	const struct nvdc_region *region;
 	u64 *map; /* in the region; shows a slot dirty before the first store to it */
 	unsigned long *dirty;
@@ -111,21 +111,14 @@ static inline u32 nvdc_slot_number(const struct nvdc_cache *cache, const struct 
 	return slot - cache->slots;
 }
 
-static inline void *nvdc_slot_data(const struct nvdc_cache *cache, const struct nvdc_slot *slot)
+static inline unsigned long nvdc_slot_pfn(const struct nvdc_slot *slot)
 {
-	return nvdc_piece_slot(cache->pieces, nvdc_slot_number(cache, slot));
+	return PHYS_PFN(__pa(slot->data));
 }
 
-static inline unsigned long nvdc_slot_pfn(const struct nvdc_cache *cache,
-					  const struct nvdc_slot *slot)
+static inline struct page *nvdc_slot_frame(const struct nvdc_slot *slot)
 {
-	return PHYS_PFN(__pa(nvdc_slot_data(cache, slot)));
-}
-
-static inline struct page *nvdc_slot_frame(const struct nvdc_cache *cache,
-					   const struct nvdc_slot *slot)
-{
-	return pfn_to_page(nvdc_slot_pfn(cache, slot));
+	return pfn_to_page(nvdc_slot_pfn(slot));
 }
 
 static inline bool nvdc_slot_is_mapped(const struct nvdc_cache *cache, const struct nvdc_slot *slot)
@@ -138,13 +131,7 @@ static inline bool nvdc_slot_is_dirty(const struct nvdc_cache *cache, const stru
 	return test_bit(nvdc_slot_number(cache, slot), cache->dirty);
 }
 
-/* This many slots are never mapped, so that a bio can always get one. */
-static inline u32 nvdc_unmapped_floor(const struct nvdc_cache *cache)
-{
-	return clamp(cache->slot_count / 128, 64u, 256u);
-}
-
-static inline struct hlist_head *nvdc_bucket_for(struct nvdc_cache *cache, u64 page)
+static inline struct nvdc_slot **nvdc_bucket_for(struct nvdc_cache *cache, u64 page)
 {
 	return &cache->buckets[page * GOLDEN_RATIO_64 >> cache->bucket_shift];
 }
@@ -155,12 +142,11 @@ static inline struct hlist_head *nvdc_bucket_for(struct nvdc_cache *cache, u64 p
  */
 static __always_inline struct nvdc_slot *nvdc_cache_lookup(struct nvdc_cache *cache, u64 page)
 {
-	struct nvdc_slot *slot;
+	struct nvdc_slot *slot = READ_ONCE(*nvdc_bucket_for(cache, page));
 
-	hlist_for_each_entry_rcu(slot, nvdc_bucket_for(cache, page), hash, true)
-		if (READ_ONCE(slot->page) == page)
-			return slot;
-	return NULL;
+	while (slot && unlikely(READ_ONCE(slot->page) != page))
+		slot = READ_ONCE(slot->next);
+	return slot;
 }
 
 /* Call under a lease, before new data is stored. Gives -ENOSPC if it could never be written back. */

@@ -142,7 +142,7 @@ static bool any_clean(struct search *search)
 	struct nvdc_cache *cache = search->cache;
 	unsigned int tries;
 
-	for (tries = 0; tries < nvdc_unmapped_floor(cache); tries++) {
+	for (tries = 0; tries < cache->unmapped_floor; tries++) {
 		struct nvdc_slot *slot =
 			nvdc_slot_next(cache, cache->dirty, false, &cache->clean_hand);
 
@@ -183,7 +183,7 @@ static bool any_unmapped(struct search *search)
 	struct nvdc_cache *cache = search->cache;
 	unsigned int tries;
 
-	for (tries = 0; tries < nvdc_unmapped_floor(cache); tries++) {
+	for (tries = 0; tries < cache->unmapped_floor; tries++) {
 		struct nvdc_slot *slot =
 			nvdc_slot_next(cache, cache->mapped, false, &cache->unmapped_hand);
 

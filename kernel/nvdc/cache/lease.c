@@ -90,8 +90,8 @@ static void hit(struct nvdc_cache *cache, struct nvdc_slot *slot, const struct n
 	if (READ_ONCE(slot->prefetched) && xchg(&slot->prefetched, false)) {
 		nvdc_stat_inc(cache->stats, prefetch_hits);
 		nvdc_prefetch_after(cache, slot->page, caller);
-	} else if (cache->policy->touch) {
-		cache->policy->touch(cache->policy_state, nvdc_slot_number(cache, slot));
+	} else {
+		nvdc_slot_touch(cache, slot);
 	}
 }
 

@@ -14,8 +14,8 @@ struct nvdc_slot *nvdc_cache_lease(struct nvdc_cache *cache, u64 page,
 struct nvdc_slot *nvdc_cache_lease_cached(struct nvdc_cache *cache, u64 page);
 
 /*
- * Does as nvdc_cache_lease() if there is nothing to wait for or to start, and else gives NULL.
- * It is inline because a read() of one page is so short that each call shows.
+ * Leases the slot of @page if there is nothing to wait for or to start, and else gives NULL.
+ * These are inline because a read() of one page is so short that each call shows.
  */
 static __always_inline struct nvdc_slot *nvdc_cache_try_lease(struct nvdc_cache *cache, u64 page)
 {
@@ -29,9 +29,14 @@ static __always_inline struct nvdc_slot *nvdc_cache_try_lease(struct nvdc_cache 
 		return NULL;
 	}
 	nvdc_stat_inc(cache->stats, hits);
+	return slot;
+}
+
+/* Must follow a lease that nvdc_cache_try_lease() has given. */
+static __always_inline void nvdc_slot_touch(struct nvdc_cache *cache, struct nvdc_slot *slot)
+{
 	if (cache->policy->touch)
 		cache->policy->touch(cache->policy_state, nvdc_slot_number(cache, slot));
-	return slot;
 }
 
 #endif /* NVDC_LEASE_H */

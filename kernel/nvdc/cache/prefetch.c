@@ -76,13 +76,13 @@ static bool prefetch_page(struct nvdc_cache *cache, u64 page, const struct nvdc_
 	return false;
 }
 
-void nvdc_prefetch_after(struct nvdc_cache *cache, u64 page, const struct nvdc_caller *caller)
+void nvdc_prefetch_follow(struct nvdc_cache *cache, u64 page, const struct nvdc_caller *caller)
 {
 	/* The caller holds a lease, so it may wait for no file but the one that it is faulting. */
 	const struct nvdc_caller ahead = { .faulting = caller->faulting };
 	u64 left = nvdc_controller_setting(cache->controller, prefetch_pages);
 
-	if (!left || !nvdc_streams_follow(&cache->streams, page))
+	if (!nvdc_streams_follow(&cache->streams, page))
 		return;
 	while (left-- && ++page < cache->controller->media->pages)
 		if (!nvdc_cache_lookup(cache, page) && !prefetch_page(cache, page, &ahead))

@@ -27,7 +27,7 @@ static void zero_cached_page(struct nvdc_cache *cache, u64 page, bool trimmed)
 	}
 
 	nvdc_slot_will_write(cache, slot);
-	memcpy_flushcache(nvdc_slot_data(cache, slot), page_address(ZERO_PAGE(0)), PAGE_SIZE);
+	memcpy_flushcache(slot->data, page_address(ZERO_PAGE(0)), PAGE_SIZE);
 	pmem_wmb();
 	nvdc_slot_did_write(cache, slot);
 	nvdc_slot_release(slot);

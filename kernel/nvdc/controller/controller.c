@@ -8,6 +8,7 @@
 #include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/sched/mm.h>
+#include <linux/sched/stat.h>
 #include <linux/vmalloc.h>
 
 #include "nvdc/base/log.h"
@@ -98,6 +99,15 @@ static int execute(struct nvdc_controller *controller, const struct nvdc_command
 	return err;
 }
 
+static u64 lane_due_ns(const struct nvdc_lane *lane)
+{
+	u64 due_ns = lane->moved ? lane->plan.done_ns : lane->plan.move_ns;
+
+	if (lane->moved && !lane->merged_to_move && lane->request->polls)
+		return due_ns - min_t(u64, due_ns, POLL_NS);
+	return lane->merged_to_move ? min(due_ns, lane->plan.merged_move_ns) : due_ns;
+}
+
 static void post(struct nvdc_controller *controller, unsigned int number,
 		 struct nvdc_request *request)
 {
@@ -118,7 +128,8 @@ static void post(struct nvdc_controller *controller, unsigned int number,
 	if (!request->background && lane->plan.done_ns > controller->idle_from_ns)
 		WRITE_ONCE(controller->idle_from_ns, lane->plan.done_ns);
 	controller->lanes_used = max(controller->lanes_used, number + 1);
-	WRITE_ONCE(controller->posted, true);
+	if (lane_due_ns(lane) < controller->next_due_ns)
+		WRITE_ONCE(controller->posted, true);
 }
 
 /* Moves queued requests into free lanes. */
@@ -172,7 +183,8 @@ static void enqueue(struct nvdc_controller *controller, struct nvdc_request *req
 	list_add_tail(&request->queued, &controller->queue);
 	post_queued(controller);
 	spin_unlock(&controller->lock);
-	wake_up_process(controller->thread);
+	if (READ_ONCE(controller->posted))
+		wake_up_process(controller->thread);
 }
 
 void nvdc_controller_submit(struct nvdc_controller *controller, struct nvdc_request *request,
@@ -261,15 +273,6 @@ int nvdc_controller_run(struct nvdc_controller *controller, struct nvdc_request 
 	return request->error;
 }
 
-static u64 lane_due_ns(const struct nvdc_lane *lane)
-{
-	u64 due_ns = lane->moved ? lane->plan.done_ns : lane->plan.move_ns;
-
-	if (lane->moved && !lane->merged_to_move && lane->request->polls)
-		return due_ns - min_t(u64, due_ns, POLL_NS);
-	return lane->merged_to_move ? min(due_ns, lane->plan.merged_move_ns) : due_ns;
-}
-
 /* The lane with a command pending that is due first, or NULL. */
 static struct nvdc_lane *next_lane(struct nvdc_controller *controller)
 {
@@ -287,10 +290,12 @@ static struct nvdc_lane *next_lane(struct nvdc_controller *controller)
 		if (!pending++ || lane_due_ns(lane) < lane_due_ns(next))
 			next = lane;
 	}
+	controller->pending = pending;
 	/* With other work to do, the thread would keep the CPU that the caller polls on. */
 	if (next)
 		next->request->polls = pending == 1 && list_empty(&controller->queue) &&
 				       next->request->end == wake_caller;
+	controller->next_due_ns = next ? lane_due_ns(next) : U64_MAX;
 	spin_unlock(&controller->lock);
 	return next;
 }
@@ -304,7 +309,7 @@ static void doze(struct nvdc_controller *controller, ktime_t *wake)
 	__set_current_state(TASK_RUNNING);
 }
 
-/* Returns false if a new command arrived first, since it may be due sooner. */
+/* Returns false if a command has arrived that is due sooner. */
 static bool wait_until(struct nvdc_controller *controller, u64 due_ns)
 {
 	u64 now;
@@ -314,7 +319,10 @@ static bool wait_until(struct nvdc_controller *controller, u64 due_ns)
 
 		if (READ_ONCE(controller->posted))
 			return false;
-		if (due_ns - now > SPIN_NS)
+		/* With several commands in flight, others have work to do for the next ones. */
+		if (controller->pending > 1 && !single_task_running())
+			wake = due_ns;
+		if (ktime_before(now, wake))
 			doze(controller, &wake);
 		else
 			cond_resched();
@@ -462,6 +470,7 @@ int nvdc_controller_start(struct nvdc_controller *controller, const struct nvdc_
 	clear_page(controller->area);
 	spin_lock_init(&controller->lock);
 	INIT_LIST_HEAD(&controller->queue);
+	controller->next_due_ns = U64_MAX;
 
 	err = nvdc_controller_retime(controller, &config->timing);
 	if (err)

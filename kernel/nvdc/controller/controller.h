@@ -74,9 +74,11 @@ struct nvdc_controller {
 	struct nvdc_schedule schedule;
 	struct nvdc_pace pace;
 	struct list_head queue;
-	bool posted; /* since the thread last looked */
+	u64 next_due_ns; /* what the thread waits for */
+	bool posted; /* a command that is due before that */
 	u64 idle_from_ns; /* the end of all that is posted, background work aside */
 	unsigned int lanes_used;
+	unsigned int pending; /* commands, when the thread last looked */
 	struct nvdc_lane lanes[NVDC_MAX_LANES];
 };
 

@@ -135,12 +135,13 @@ static __always_inline void hand_over(struct nvdc_cache *cache, struct nvdc_op *
 	nvdc_op_hold(op, role, slot, flags | (writes ? NVDC_LEASE_WRITES : 0));
 }
 
-static noinline long access_in_general(struct nvdc_dax *dax, pgoff_t page, long count,
+static noinline long access_in_general(struct dax_device *device, pgoff_t page, long count,
 				       enum dax_access_mode mode, void **address,
 				       compat_dax_pfn_t *pfn)
 {
+	struct nvdc_dax *dax = dax_get_private(device);
 	struct nvdc_cache *cache = dax->cache;
-	struct nvdc_task *task = nvdc_task_find(&dax->tasks, current);
+	struct nvdc_task *task = nvdc_task_recent(device) ?: nvdc_task_for_current(&dax->tasks);
 	struct nvdc_op *op = innermost_op(task);
 	struct nvdc_slot *slot;
 	unsigned long flags = 0;
@@ -182,44 +183,75 @@ static noinline long access_in_general(struct nvdc_dax *dax, pgoff_t page, long 
 	}
 
 	hand_over(cache, op, role, slot, flags);
-	nvdc_copy_fill(cache, op, role);
+	if (op->copy_end)
+		nvdc_copy_fill(cache, op, role);
 	if (op->bounced) {
-		copy_page(task->bounce, nvdc_slot_data(cache, slot));
+		copy_page(task->bounce, slot->data);
 		nvdc_op_drop(&dax->tasks, op, role);
 	}
 	if (address)
-		*address = op->bounced ? task->bounce : nvdc_slot_data(cache, slot);
+		*address = op->bounced ? task->bounce : slot->data;
 	if (pfn)
-		*pfn = compat_dax_pfn(nvdc_slot_pfn(cache, slot));
+		*pfn = compat_dax_pfn(nvdc_slot_pfn(slot));
 	return 1;
 }
 
-/* Serves a read() or write() that hits, and passes the rest on. */
-static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long count,
-			       enum dax_access_mode mode, void **address, compat_dax_pfn_t *pfn)
+static long access_next_page(struct nvdc_task *task, pgoff_t page, void **address);
+
+/* What a quick hit may need beyond its lease. */
+static noinline long end_hit_in_general(struct nvdc_cache *cache, struct nvdc_op *op,
+					struct nvdc_slot *slot)
 {
-	struct nvdc_dax *dax = dax_get_private(device);
-	struct nvdc_cache *cache = dax->cache;
-	struct nvdc_task *task = nvdc_task_find(&dax->tasks, current);
-	struct nvdc_slot *slot = NULL;
-
-	if (likely(task && !pfn && address && mode == DAX_ACCESS && task->io.quick &&
-		   !task->fault.open && page == task->io.next_page && page < task->io.end_page &&
-		   !nvdc_turns_are_needed(&dax->tasks.turns, cache))) {
-		nvdc_op_drop(&dax->tasks, &task->io, NVDC_LEASE_TARGET);
-		slot = nvdc_cache_try_lease(cache, page);
-	}
-	if (unlikely(!slot))
-		return access_in_general(dax, page, count, mode, address, pfn);
-
-	*address = nvdc_slot_data(cache, slot);
-	task->io.next_page++;
-	if (unlikely(may_write(cache, &task->io, slot))) {
+	nvdc_slot_touch(cache, slot);
+	if (may_write(cache, op, slot)) {
 		nvdc_slot_release(slot);
 		return -ENOSPC;
 	}
-	hand_over(cache, &task->io, NVDC_LEASE_TARGET, slot, 0);
+	hand_over(cache, op, NVDC_LEASE_TARGET, slot, 0);
 	return 1;
+}
+
+/*
+ * Serves a read() or write() that hits, and passes the rest on. It makes only tail calls, and so
+ * saves few registers. Only a fault asks for a frame.
+ */
+static long nvdc_direct_access(struct dax_device *device, pgoff_t page, long count,
+			       enum dax_access_mode mode, void **address, compat_dax_pfn_t *pfn)
+{
+	struct nvdc_task *task = nvdc_task_recent(device);
+	struct nvdc_cache *cache;
+	struct nvdc_slot *slot;
+	struct nvdc_op *op;
+
+	if (unlikely(!task || pfn || mode != DAX_ACCESS))
+		return access_in_general(device, page, count, mode, address, pfn);
+	op = &task->io;
+	cache = task->tasks->cache;
+	if (unlikely(!op->quick || page != op->next_page || page >= op->end_page ||
+		     nvdc_turns_are_needed(&task->tasks->turns, cache)))
+		goto in_general;
+	if (unlikely(READ_ONCE(op->leases[NVDC_LEASE_TARGET])))
+		return access_next_page(task, page, address);
+	slot = nvdc_cache_try_lease(cache, page);
+	if (unlikely(!slot))
+		goto in_general;
+
+	*address = slot->data;
+	op->next_page++;
+	if (unlikely(cache->policy->touch || trace_nvdc_access_enabled() ||
+		     (op->writes && (cache->unflushed || !nvdc_slot_is_dirty(cache, slot)))))
+		return end_hit_in_general(cache, op, slot);
+	nvdc_op_hold(op, NVDC_LEASE_TARGET, slot, op->writes ? NVDC_LEASE_WRITES : 0);
+	return 1;
+
+in_general:
+	return access_in_general(task->device, page, 1, DAX_ACCESS, address, NULL);
+}
+
+static noinline long access_next_page(struct nvdc_task *task, pgoff_t page, void **address)
+{
+	nvdc_op_drop(task->tasks, &task->io, NVDC_LEASE_TARGET);
+	return nvdc_direct_access(task->device, page, 1, DAX_ACCESS, address, NULL);
 }
 
 static int nvdc_zero_page_range(struct dax_device *device, pgoff_t page, size_t count)

@@ -10,7 +10,7 @@
 static bool is_pinned(struct nvdc_cache *cache, const struct nvdc_sighting *seen)
 {
 	return seen->slot && READ_ONCE(seen->slot->page) == seen->page &&
-	       compat_dax_page_is_pinned(nvdc_slot_frame(cache, seen->slot));
+	       compat_dax_page_is_pinned(nvdc_slot_frame(seen->slot));
 }
 
 void nvdc_pinner_begin_fault(struct nvdc_pinner *pinner, const struct vm_fault *vmf)

@@ -50,7 +50,7 @@ static bool is_tagged_dirty(struct page *frame)
 bool nvdc_dirty_tags_watch(struct nvdc_dirty_tags *tags, struct nvdc_slot *slot)
 {
 	struct nvdc_cache *cache = tags->cache;
-	struct page *frame = nvdc_slot_frame(cache, slot);
+	struct page *frame = nvdc_slot_frame(slot);
 
 	if (compat_dax_page_is_pinned(frame))
 		return false;
@@ -82,7 +82,7 @@ void nvdc_dirty_tags_collect(struct nvdc_dirty_tags *tags)
 		struct nvdc_slot *slot = &cache->slots[number];
 
 		cond_resched();
-		if (is_tagged_dirty(nvdc_slot_frame(cache, slot)))
+		if (is_tagged_dirty(nvdc_slot_frame(slot)))
 			continue;
 		__clear_bit(number, tags->awaiting_fsync);
 		if (nvdc_slot_is_dirty(cache, slot))

@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Records where each slot is mapped, and revokes those mappings.
- *
- * A revocation is optimistic. It works with no lock held, and counts only if no
- * fault has mapped the slot meanwhile, so a fault never waits for one.
  */
 #include <linux/dax.h>
 #include <linux/pagemap.h>
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
-#include <linux/writeback.h>
 
 #include "compat.h"
 #include "nvdc/cache/evict.h"
@@ -20,130 +16,44 @@
 /* Owners that are gone leave only with a revocation: force one as the list grows. */
 #define OWNERS_PER_PRUNE 64
 
-/*
- * A place in a file where a fault mapped the slot. The file may be gone by now,
- * so the pointer is only a tag until nvdc_file_get() has vouched for it.
- */
-struct nvdc_owner {
-	struct address_space *mapping;
-	pgoff_t index;
-	struct nvdc_owner *next;
-};
-
-struct nvdc_frame {
-	/* A leaf. Protects the rest, and the slot's bit in the mapped bitmap. */
-	spinlock_t lock;
-	u32 faults; /* tells a revoker whether it has been overtaken */
-	u32 owners : 31;
-	u32 revoking : 1;
-	struct nvdc_owner owner;
-};
-
 static struct nvdc_frame *frame_of(struct nvdc_mappings *mappings, const struct nvdc_slot *slot)
 {
 	return &mappings->frames[nvdc_slot_number(mappings->cache, slot)];
 }
 
-static void free_owners(struct nvdc_owner *owner)
+static bool revoke_in_file(struct nvdc_mappings *mappings, struct nvdc_frame *frame,
+			   const struct nvdc_owner *owner, bool in_batch)
 {
-	while (owner) {
-		struct nvdc_owner *next = owner->next;
-
-		kfree(owner);
-		owner = next;
-	}
-}
-
-struct revocation {
-	struct nvdc_files *files;
-	struct nvdc_frame *frame;
-	struct page *page;
-	u32 faults;
-	bool owner_gone; /* its inode may still be dropping its entries */
-};
-
-static bool is_undisturbed(const struct revocation *revocation)
-{
-	return READ_ONCE(revocation->frame->faults) == revocation->faults &&
-	       !compat_dax_page_is_pinned(revocation->page);
-}
-
-static bool entry_is_dirty(struct address_space *mapping, pgoff_t index)
-{
-	return xa_get_mark(&mapping->i_pages, index, PAGECACHE_TAG_DIRTY) ||
-	       xa_get_mark(&mapping->i_pages, index, PAGECACHE_TAG_TOWRITE);
-}
-
-/* Hands the entry's dirty tag over to the slot, which stays dirty. */
-static bool clean_entry(const struct revocation *revocation, struct address_space *mapping,
-			pgoff_t index)
-{
-	struct writeback_control range = {
-		.sync_mode = WB_SYNC_ALL,
-		.range_start = (loff_t)index << PAGE_SHIFT,
-		.range_end = ((loff_t)index << PAGE_SHIFT) + PAGE_SIZE - 1,
-	};
-
-	if (!entry_is_dirty(mapping, index))
-		return true;
-	/* A pinned page may still be written to, so its tag must stay for msync. */
-	return is_undisturbed(revocation) &&
-	       !dax_writeback_mapping_range(mapping, revocation->files->dax_device, &range);
-}
-
-/*
- * The file's entry holds the frame's number, and a later fault would not replace it.
- *
- * invalidate_inode_pages2_range() would also take an entry that a fault has just mapped
- * again, or by which truncate finds a pinned page. A fault counts itself with its entry
- * locked, so the tree's lock makes the check and the change one step. The entry is emptied
- * rather than removed, because tasks that wait for it wake each other only while it exists.
- */
-static bool empty_entry(const struct revocation *revocation, struct address_space *mapping,
-			pgoff_t index, void *unlocked_entry)
-{
-	XA_STATE(xas, &mapping->i_pages, index);
+	XA_STATE(xas, &owner->mapping->i_pages, owner->index);
 	bool done;
 
+	if (in_batch)
+		nvdc_batches_unmap(&mappings->batches, owner->mapping, owner->index);
+	else
+		unmap_mapping_pages(owner->mapping, owner->index, 1, false);
+	if (!nvdc_frame_settle(mappings->cache, frame))
+		return false;
+
 	xas_lock_irq(&xas);
-	done = xas_load(&xas) == unlocked_entry && !xas_get_mark(&xas, PAGECACHE_TAG_DIRTY) &&
-	       !xas_get_mark(&xas, PAGECACHE_TAG_TOWRITE) && is_undisturbed(revocation);
-	if (done) {
-		xas_store(&xas, compat_dax_empty_entry());
-		compat_dax_page_disown(revocation->page);
-	}
+	done = nvdc_frame_empty_entry(mappings->cache, frame, &xas, xas_load(&xas));
 	xas_unlock_irq(&xas);
 	return done;
 }
 
-static bool revoke_in_file(const struct revocation *revocation, const struct nvdc_owner *owner)
+static bool revoke_owner(struct nvdc_mappings *mappings, struct nvdc_frame *frame,
+			 const struct nvdc_owner *owner, const struct nvdc_caller *caller,
+			 bool *owner_gone)
 {
-	struct address_space *mapping = owner->mapping;
-	void *entry;
-
-	unmap_mapping_pages(mapping, owner->index, 1, false);
-
-	entry = xa_load(&mapping->i_pages, owner->index);
-	if (!xa_is_value(entry) || compat_dax_entry_pfn(entry) != page_to_pfn(revocation->page))
-		return true;
-	/* Waiting for a fault from inside another could close a cycle. */
-	return !compat_dax_entry_is_locked(entry) &&
-	       clean_entry(revocation, mapping, owner->index) &&
-	       empty_entry(revocation, mapping, owner->index, entry);
-}
-
-static bool revoke_owner(struct revocation *revocation, const struct nvdc_owner *owner,
-			 const struct nvdc_caller *caller)
-{
+	/* Faults revoke one slot after another; the rest want just this one. */
+	const bool in_batch = caller->faulting;
 	struct nvdc_file file;
 	bool done;
 
 	if (owner->mapping == caller->faulting)
-		return revoke_in_file(revocation, owner);
-	if (!caller->dax ||
-	    !nvdc_file_get(revocation->files, &file, owner->mapping, revocation->page)) {
-		revocation->owner_gone = true;
-		return caller->dax || nvdc_file_is_known_gone(revocation->files, owner->mapping);
+		return revoke_in_file(mappings, frame, owner, in_batch);
+	if (!caller->dax || !nvdc_file_get(mappings->files, &file, owner->mapping, frame->page)) {
+		*owner_gone = true;
+		return caller->dax || nvdc_file_is_known_gone(mappings->files, owner->mapping);
 	}
 
 	/*
@@ -152,66 +62,42 @@ static bool revoke_owner(struct revocation *revocation, const struct nvdc_owner 
 	 */
 	done = filemap_invalidate_trylock_shared(owner->mapping);
 	if (done) {
-		done = revoke_in_file(revocation, owner);
+		done = revoke_in_file(mappings, frame, owner, in_batch);
 		filemap_invalidate_unlock_shared(owner->mapping);
 	}
-	nvdc_file_put(revocation->files, &file);
+	nvdc_file_put(mappings->files, &file);
 	return done;
-}
-
-/* Whether no entry refers to the frame any more. */
-static bool retire(const struct revocation *revocation)
-{
-	/* fs/dax.c counts a shared frame's files without a common lock, so the count can be off. */
-	if (!revocation->owner_gone || list_empty(&revocation->files->watches))
-		compat_dax_page_reset(revocation->page);
-	return compat_dax_page_retire(revocation->page);
 }
 
 bool nvdc_revoke(struct nvdc_mappings *mappings, struct nvdc_slot *slot,
 		 const struct nvdc_caller *caller)
 {
-	struct nvdc_cache *cache = mappings->cache;
 	struct nvdc_frame *frame = frame_of(mappings, slot);
-	struct revocation revocation = { mappings->files, frame, nvdc_slot_frame(cache, slot) };
+	enum nvdc_revocation outcome = NVDC_REVOKED;
 	const struct nvdc_owner *owner;
+	bool unmapped, begun, owner_gone = false;
 	struct nvdc_owner first;
-	bool done;
 
-	/* A fault holds its lease from before it counts itself until its mapping is in place. */
 	spin_lock(&frame->lock);
-	if (!frame->owners || frame->revoking || atomic_read_acquire(&slot->leases) > 0) {
-		done = !frame->owners;
-		spin_unlock(&frame->lock);
-		return done;
-	}
-	frame->revoking = true;
-	revocation.faults = frame->faults;
+	unmapped = !frame->owners;
+	begun = nvdc_frame_begin_revoking(frame);
 	first = frame->owner;
 	spin_unlock(&frame->lock);
+	if (!begun)
+		return unmapped;
 
 	/* New owners go in ahead of first.next, and only the revoker frees any. */
-	done = true;
-	for (owner = &first; owner && done; owner = owner->next)
-		done = revoke_owner(&revocation, owner, caller);
+	for (owner = &first; owner && revoke_owner(mappings, frame, owner, caller, &owner_gone);)
+		owner = owner->next;
+	if (owner)
+		outcome = NVDC_REVOKE_FAILED;
+	else if (owner_gone && !list_empty(&mappings->files->watches))
+		outcome = NVDC_REVOKED_BUT_DYING;
 
-	spin_lock(&frame->lock);
-	done = done && is_undisturbed(&revocation) && !folio_mapped(page_folio(revocation.page)) &&
-	       retire(&revocation);
-	if (done) {
-		frame->owners = 0;
-		frame->owner.next = NULL;
-		clear_bit(nvdc_slot_number(cache, slot), cache->mapped);
-	}
-	frame->revoking = false;
-	spin_unlock(&frame->lock);
-
-	if (done) {
-		atomic_dec(&cache->mapped_count);
-		free_owners(first.next);
-		nvdc_stat_inc(cache->stats, revocations);
-	}
-	return done;
+	unmapped = nvdc_frame_end_revoking(mappings->cache, frame, outcome);
+	if (unmapped)
+		nvdc_count_revocations(mappings->cache, 1);
+	return unmapped;
 }
 
 bool nvdc_revoke_next(struct nvdc_mappings *mappings, const struct nvdc_caller *caller)
@@ -246,12 +132,17 @@ void nvdc_revoke_later(struct nvdc_mappings *mappings)
 		queue_work(system_dfl_wq, &mappings->revoke_work);
 }
 
+static bool is_same_place(const struct nvdc_owner *a, const struct nvdc_owner *b)
+{
+	return a->mapping == b->mapping && a->index == b->index;
+}
+
 static bool has_owner(const struct nvdc_frame *frame, const struct nvdc_owner *wanted)
 {
 	const struct nvdc_owner *owner;
 
 	for (owner = frame->owners ? &frame->owner : NULL; owner; owner = owner->next)
-		if (owner->mapping == wanted->mapping && owner->index == wanted->index)
+		if (is_same_place(owner, wanted))
 			return true;
 	return false;
 }
@@ -284,6 +175,11 @@ static int add_owner_locked(struct nvdc_mappings *mappings, struct nvdc_slot *sl
 	if (!frame->owners) {
 		if (!count_mapping(mappings))
 			return -EBUSY;
+		if (frame->early)
+			nvdc_batches_credit(&mappings->batches,
+					    is_same_place(&frame->owner, owner) ?
+						    NVDC_CREDIT_WASTED :
+						    NVDC_CREDIT_GAINED);
 		frame->owner = *owner;
 		set_bit(nvdc_slot_number(cache, slot), cache->mapped);
 	} else {
@@ -306,11 +202,12 @@ static int add_owner(struct nvdc_mappings *mappings, struct nvdc_slot *slot,
 	do {
 		spin_lock(&frame->lock);
 		result = add_owner_locked(mappings, slot, owner, &spare);
-		WRITE_ONCE(frame->faults, frame->faults + 1);
+		WRITE_ONCE(frame->overtaken, true);
 		spin_unlock(&frame->lock);
 	} while (result == -ENOMEM && (spare = kmalloc(sizeof(*spare), GFP_NOFS)));
 
-	kfree(spare);
+	if (unlikely(spare))
+		kfree(spare);
 	return result;
 }
 
@@ -358,9 +255,14 @@ int nvdc_mappings_init(struct nvdc_mappings *mappings, struct nvdc_cache *cache,
 	if (!mappings->frames)
 		return -ENOMEM;
 	for (number = 0; number < cache->slot_count; number++) {
-		spin_lock_init(&mappings->frames[number].lock);
+		struct nvdc_frame *frame = &mappings->frames[number];
+
+		spin_lock_init(&frame->lock);
+		frame->slot = &cache->slots[number];
+		frame->page = nvdc_slot_frame(frame->slot);
 		cond_resched();
 	}
+	mappings->batches = (struct nvdc_batches){ cache, mappings->frames };
 	return 0;
 }
 
@@ -370,6 +272,6 @@ void nvdc_mappings_destroy(struct nvdc_mappings *mappings)
 
 	cancel_work_sync(&mappings->revoke_work);
 	for_each_set_bit(number, mappings->cache->mapped, mappings->cache->slot_count)
-		free_owners(mappings->frames[number].owner.next);
+		nvdc_frame_free_owners(&mappings->frames[number]);
 	vfree(mappings->frames);
 }

@@ -5,7 +5,7 @@
 #ifndef NVDC_MAPPINGS_H
 #define NVDC_MAPPINGS_H
 
-#include "nvdc/cache/cache.h"
+#include "nvdc/dax/batch.h"
 #include "nvdc/dax/files.h"
 
 /* Faults start revoking at this distance from the limit, so they seldom reach it. */
@@ -15,6 +15,7 @@ struct nvdc_mappings {
 	struct nvdc_cache *cache;
 	struct nvdc_files *files;
 	struct nvdc_frame *frames; /* one for each slot */
+	struct nvdc_batches batches;
 	atomic_t lent; /* slots that copies may hold across a fault */
 	u32 hand; /* only a hint */
 	atomic_t revocations_wanted;
@@ -24,7 +25,7 @@ struct nvdc_mappings {
 /* Copies may have half of the floor. Any more come out of the slots that can be mapped. */
 static inline int nvdc_mapped_limit(const struct nvdc_mappings *mappings)
 {
-	u32 floor = nvdc_unmapped_floor(mappings->cache);
+	u32 floor = mappings->cache->unmapped_floor;
 
 	return mappings->cache->slot_count - max(floor, floor / 2 + atomic_read(&mappings->lent));
 }

@@ -19,7 +19,7 @@ static bool find_pin(struct nvdc_pins *pins)
 		pins->hand = find_next_bit(cache->mapped, cache->slot_count, pins->hand);
 		if (pins->hand >= cache->slot_count)
 			return false;
-		if (compat_dax_page_is_pinned(nvdc_slot_frame(cache, &cache->slots[pins->hand])))
+		if (compat_dax_page_is_pinned(nvdc_slot_frame(&cache->slots[pins->hand])))
 			return true;
 		cond_resched();
 	}

@@ -44,9 +44,11 @@ static __always_inline void bound_op(struct nvdc_op *op, const struct iomap_iter
 	op->end_page = nvdc_extent_page(&iter->iomap, iter->pos + iomap_length(iter) - 1) + 1;
 }
 
-static noinline void open_fault(struct nvdc_tasks *tasks, struct nvdc_op *op,
-				struct iomap_iter *iter)
+static void open_fault(struct nvdc_tasks *tasks, struct nvdc_task *task, struct iomap_iter *iter)
 {
+	struct nvdc_op *op = &task->fault;
+
+	task->io.quick = false;
 	nvdc_op_close(tasks, op);
 	open_op(op, iter);
 	op->index = iter->pos >> PAGE_SHIFT;
@@ -65,8 +67,8 @@ static __always_inline void open_plain_io(struct nvdc_op *op, struct iomap_iter 
 }
 
 /* An operation that is still open on another iterator has faulted, or is comparing, or is stale. */
-static noinline void open_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
-					struct iomap_iter *iter)
+static void open_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
+			       struct iomap_iter *iter)
 {
 	struct nvdc_op *op = &task->io;
 	const bool second = op->open && op->iter != iter && op->may_fault;
@@ -89,41 +91,53 @@ static noinline void open_io_in_general(struct nvdc_tasks *tasks, struct nvdc_ta
 	bound_op(op, iter);
 }
 
+static noinline void open_in_general(struct nvdc_dax *dax, struct iomap_iter *iter)
+{
+	struct nvdc_task *task;
+
+	/* Huge faults have no closing event here. They get no page, and fall back. */
+	if (!is_ours(dax, iter) || (iter->flags & IOMAP_FAULT && iter->len != PAGE_SIZE))
+		return;
+	task = nvdc_task_recent(dax->device) ?: nvdc_task_for_current(&dax->tasks);
+	if (task && iter->flags & IOMAP_FAULT)
+		open_fault(&dax->tasks, task, iter);
+	else if (task)
+		open_io_in_general(&dax->tasks, task, iter);
+}
+
 /* The file system has mapped an extent, and fs/dax.c is about to work on it. */
 static void on_extent(void *data, struct inode *inode, struct iomap *iomap)
 {
-	struct nvdc_tasks *tasks = tasks_of(data);
 	struct iomap_iter *iter = container_of(iomap, struct iomap_iter, iomap);
+	struct nvdc_dax *dax = data;
 	struct nvdc_task *task;
-	bool idle;
 
-	if (!is_ours(data, iter))
+	if (iomap->dax_dev != dax->device)
 		return;
-	/* Huge faults have no closing event here. They get no page, and fall back. */
-	if (iter->flags & IOMAP_FAULT && iter->len != PAGE_SIZE)
-		return;
-	task = nvdc_task_find(tasks, current) ?: nvdc_task_add_current(tasks);
-	if (!task)
-		return;
-
+	task = nvdc_task_recent(iomap->dax_dev);
+	if (unlikely(!task || task->io.open || task->io.copy_end))
+		open_in_general(dax, iter);
 	/* Constant flags make a read() and a write() shorter. */
-	idle = !task->io.open && !task->io.copy_end;
-	if (likely(idle && iter->flags == IOMAP_DAX))
+	else if (likely(iter->flags == IOMAP_DAX))
 		open_plain_io(&task->io, iter, IOMAP_DAX);
-	else if (likely(idle && iter->flags == (IOMAP_DAX | IOMAP_WRITE) &&
-			!nvdc_extent_is_shared(iter)))
+	else if (likely(iter->flags == (IOMAP_DAX | IOMAP_WRITE) && !nvdc_extent_is_shared(iter)))
 		open_plain_io(&task->io, iter, IOMAP_DAX | IOMAP_WRITE);
-	else if (iter->flags & IOMAP_FAULT)
-		open_fault(tasks, &task->fault, iter);
 	else
-		open_io_in_general(tasks, task, iter);
+		open_in_general(dax, iter);
 }
 
-static noinline void close_io_in_general(struct nvdc_tasks *tasks, struct nvdc_task *task,
-					 struct iomap_iter *iter)
+static noinline void close_in_general(struct nvdc_dax *dax, struct iomap_iter *iter)
 {
-	struct nvdc_op *op = task->nested_io.open ? &task->nested_io : &task->io;
+	struct nvdc_tasks *tasks = &dax->tasks;
+	struct nvdc_task *task;
+	struct nvdc_op *op;
 
+	if (!is_ours(dax, iter))
+		return;
+	task = nvdc_task_find(tasks, current);
+	if (!task)
+		return;
+	op = task->nested_io.open ? &task->nested_io : &task->io;
 	/* The two iterators of a comparison take turns, and the first to move on ends it. */
 	if (!op->open || (op->iter != iter && !op->compares))
 		return;
@@ -136,22 +150,21 @@ static noinline void close_io_in_general(struct nvdc_tasks *tasks, struct nvdc_t
 /* The iterator moves on, so it has finished with the extent that it had. */
 static void on_iterate(void *data, struct iomap_iter *iter, const void *ops, unsigned long caller)
 {
-	struct nvdc_tasks *tasks = tasks_of(data);
+	struct nvdc_dax *dax = data;
 	struct nvdc_task *task;
 
-	if (!is_ours(data, iter) || iter->flags & IOMAP_FAULT)
+	if (likely(iter->iomap.dax_dev != dax->device) || iter->flags & IOMAP_FAULT)
 		return;
-	task = nvdc_task_find(tasks, current);
-	if (likely(task && task->io.quick && task->io.iter == iter))
-		nvdc_op_close(tasks, &task->io);
-	else if (task)
-		close_io_in_general(tasks, task, iter);
+	task = nvdc_task_recent(dax->device);
+	if (unlikely(!task || !task->io.quick || task->io.iter != iter))
+		return close_in_general(dax, iter);
+	task->io.open = task->io.quick = false;
+	nvdc_op_drop(&dax->tasks, &task->io, NVDC_LEASE_TARGET);
 }
 
 static void on_fault(void *data, struct inode *inode, struct vm_fault *vmf, int result)
 {
-	struct nvdc_tasks *tasks = tasks_of(data);
-	struct nvdc_task *task = nvdc_task_find(tasks, current);
+	struct nvdc_task *task = nvdc_task_find(tasks_of(data), current);
 
 	if (task)
 		nvdc_pinner_begin_fault(&task->pinner, vmf);

@@ -88,13 +88,12 @@ void nvdc_copy_fill(struct nvdc_cache *cache, const struct nvdc_op *op, enum nvd
 {
 	struct nvdc_slot *target = nvdc_op_slot(op, NVDC_LEASE_TARGET);
 
-	if (!op->copy_end || !op->transfers || op->source_page == NVDC_NO_PAGE || !target)
+	if (!op->transfers || op->source_page == NVDC_NO_PAGE || !target)
 		return;
 	if (role == NVDC_LEASE_SOURCE)
-		copy_page(nvdc_slot_data(cache, target),
-			  nvdc_slot_data(cache, nvdc_op_slot(op, role)));
+		copy_page(target->data, nvdc_op_slot(op, role)->data);
 	else if (op->iter->srcmap.type != IOMAP_MAPPED)
-		clear_page(nvdc_slot_data(cache, target));
+		clear_page(target->data);
 }
 
 void nvdc_compare_cut(struct nvdc_op *op, u64 first_page)

@@ -24,8 +24,8 @@ void nvdc_copy_cut(struct nvdc_op *op, bool same_iterator);
 /* Call once fs/dax.c will not look at the extent's length again, unless the copy has succeeded. */
 void nvdc_copy_uncut(struct nvdc_op *op);
 /*
- * Call when @op has a new lease. fs/dax.c fills a new block only around the bytes to be written,
- * so a buffer that ends among them would leave what the block held before.
+ * Call when an @op with a copy_end has a new lease. fs/dax.c fills a new block only around the
+ * bytes to be written, so a buffer that ends among them would leave what the block held before.
  */
 void nvdc_copy_fill(struct nvdc_cache *cache, const struct nvdc_op *op, enum nvdc_lease_role role);
 /* Call when the iterator leaves an extent that had a copy_end. */

@@ -11,7 +11,9 @@
 #define RESERVED_RECORDS 256
 #define REAP_DELAY (HZ / 4)
 
-struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks)
+DEFINE_PER_CPU(struct nvdc_task *, nvdc_recent_task);
+
+static struct nvdc_task *add_current(struct nvdc_tasks *tasks)
 {
 	struct nvdc_task *record = mempool_alloc(tasks->records, GFP_ATOMIC);
 	unsigned long irq;
@@ -19,11 +21,22 @@ struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks)
 	if (!record)
 		return NULL;
 
-	*record = (struct nvdc_task){ .task = current, .pool = tasks->records };
+	*record = (struct nvdc_task){ .task = current,
+				      .device = tasks->files->dax_device,
+				      .tasks = tasks };
 	spin_lock_irqsave(&tasks->lock, irq);
 	hash_add_rcu(tasks->table, &record->hash, (unsigned long)current);
 	nvdc_turns_expect(&tasks->turns, ++tasks->count);
 	spin_unlock_irqrestore(&tasks->lock, irq);
+	return record;
+}
+
+struct nvdc_task *nvdc_task_for_current(struct nvdc_tasks *tasks)
+{
+	struct nvdc_task *record = nvdc_task_find(tasks, current) ?: add_current(tasks);
+
+	if (record)
+		this_cpu_write(nvdc_recent_task, record);
 	return record;
 }
 
@@ -32,13 +45,18 @@ static void free_record(struct rcu_head *rcu)
 	struct nvdc_task *record = container_of(rcu, struct nvdc_task, rcu);
 
 	free_page((unsigned long)record->bounce);
-	mempool_free(record, record->pool);
+	mempool_free(record, record->tasks->records);
 }
 
 static void remove_record(struct nvdc_tasks *tasks, struct nvdc_task *record)
 {
 	unsigned long irq;
+	int cpu;
 
+	/* Only its own task makes it recent, and that has gone or has no more use for the device. */
+	for_each_possible_cpu(cpu)
+		if (READ_ONCE(per_cpu(nvdc_recent_task, cpu)) == record)
+			cmpxchg(per_cpu_ptr(&nvdc_recent_task, cpu), record, NULL);
 	nvdc_op_close(tasks, &record->io);
 	nvdc_op_close(tasks, &record->fault);
 	nvdc_op_close(tasks, &record->nested_io);

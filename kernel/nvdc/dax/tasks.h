@@ -31,14 +31,14 @@ enum nvdc_lease_role {
 /* Only its task changes an operation, except that anyone may end a stale lease. */
 struct nvdc_op {
 	bool open;
-	bool quick; /* open, and a hit needs no more than a lease */
+	bool quick; /* open and innermost, with no source: a hit needs no more than a lease */
 	bool writes;
+	bool zeroes;
 	bool transfers; /* it is a read() or a write(), which can stop after any page */
 	bool may_fault; /* on a user's buffer */
 	bool compares; /* two extents, for dedupe */
 	bool bounced; /* it reads from its task's own page, and has no lease */
 	bool cut; /* its extent is shorter than the file system believes */
-	bool zeroes;
 	bool syncing; /* a MAP_SYNC fault that has yet to map its page */
 	/* The device pages that it may still ask for, in ascending order. */
 	u64 next_page;
@@ -58,11 +58,12 @@ struct nvdc_op {
 struct nvdc_task {
 	struct hlist_node hash;
 	const struct task_struct *task;
+	struct dax_device *device;
+	struct nvdc_tasks *tasks;
 	struct nvdc_op io;
 	struct nvdc_op fault;
 	struct nvdc_op nested_io;
 	struct nvdc_pinner pinner;
-	mempool_t *pool;
 	void *bounce; /* a page, once it has needed one */
 	struct rcu_head rcu;
 };
@@ -83,8 +84,26 @@ int nvdc_tasks_init(struct nvdc_tasks *tasks, struct nvdc_mappings *mappings);
 void nvdc_tasks_exit(struct nvdc_tasks *tasks);
 
 /* These do not sleep. A record lasts as long as its task; NULL means there is none. */
-struct nvdc_task *nvdc_task_add_current(struct nvdc_tasks *tasks);
+struct nvdc_task *nvdc_task_for_current(struct nvdc_tasks *tasks);
 void nvdc_task_forget(struct nvdc_tasks *tasks, const struct task_struct *task);
+
+/* The record that this CPU last used, of any device, or NULL. Read it under RCU. */
+DECLARE_PER_CPU(struct nvdc_task *, nvdc_recent_task);
+
+/* A short cut to the record that nvdc_task_for_current() gave. NULL says nothing. */
+static __always_inline struct nvdc_task *nvdc_task_recent(const struct dax_device *device)
+{
+	struct nvdc_task *record;
+
+	rcu_read_lock_sched();
+	record = __this_cpu_read(nvdc_recent_task);
+	if (unlikely(!record || record->task != current || record->device != device)) {
+		rcu_read_unlock_sched();
+		return NULL;
+	}
+	rcu_read_unlock_sched();
+	return record;
+}
 
 static __always_inline struct nvdc_task *nvdc_task_find(struct nvdc_tasks *tasks,
 							const struct task_struct *task)

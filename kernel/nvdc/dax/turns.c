@@ -51,7 +51,7 @@ void nvdc_turn_end(struct nvdc_turns *turns)
 void nvdc_turns_expect(struct nvdc_turns *turns, u32 tasks)
 {
 	const struct nvdc_cache *cache = turns->mappings->cache;
-	int spare = cache->slot_count - nvdc_unmapped_floor(cache) - 2 * NVDC_REVOKE_AHEAD;
+	int spare = cache->slot_count - cache->unmapped_floor - 2 * NVDC_REVOKE_AHEAD;
 
 	/* Twice over, since those that went without a turn still hold their slots when turns begin. */
 	WRITE_ONCE(turns->crowded_from, spare - (int)(2 * SLOTS_PER_TURN * tasks));

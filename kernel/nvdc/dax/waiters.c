@@ -44,7 +44,7 @@ static void free_waiters(struct work_struct *work)
 	for_each_set_bit(number, cache->mapped, cache->slot_count) {
 		struct nvdc_slot *slot = &cache->slots[number];
 
-		if (has_waiter(nvdc_slot_frame(cache, slot)) &&
+		if (has_waiter(nvdc_slot_frame(slot)) &&
 		    !nvdc_revoke(waiters->mappings, slot, &worker))
 			nvdc_waiters_check_later(waiters);
 		cond_resched();

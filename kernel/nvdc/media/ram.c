@@ -34,7 +34,7 @@ static bool has_room(u32 pages)
 
 static int ram_admit(struct nvdc_media *media, u64 page, u32 spare)
 {
-	if (has_room(1 + spare) || xa_load(pages_of(media), page))
+	if (xa_load(pages_of(media), page) || has_room(1 + spare))
 		return 0;
 	pr_err_ratelimited(
 		"the media is in RAM, and RAM is nearly full; delete files and run fstrim, or load with backing=FILE\n");

@@ -2,7 +2,6 @@
 /*
  * Gives the region's RAM page structures that DAX can use.
  */
-#include <linux/bsearch.h>
 #include <linux/kthread.h>
 #include <linux/memory_hotplug.h>
 #include <linux/mm.h>
@@ -130,24 +129,6 @@ void nvdc_region_unmap(struct nvdc_region *region)
 		nvdc_reserved_release(range.start, range_len(&range));
 	}
 	free_tables(region);
-}
-
-static int compare_with_piece(const void *address, const void *piece)
-{
-	const void *start = *(void *const *)piece;
-
-	return address < start ? -1 : address - start >= PIECE_SIZE;
-}
-
-u32 nvdc_region_slot_at(const struct nvdc_region *region, unsigned long pfn)
-{
-	void *address = __va(PFN_PHYS(pfn));
-	void **piece = bsearch(address, region->pieces, region->piece_count, sizeof(*piece),
-			       compare_with_piece);
-
-	if (!piece)
-		return U32_MAX;
-	return (piece - region->pieces) * NVDC_PIECE_SLOTS + ((address - *piece) >> PAGE_SHIFT);
 }
 
 struct task_struct *nvdc_region_run(const struct nvdc_region *region, int (*function)(void *data),

@@ -46,7 +46,23 @@ static inline void *nvdc_region_page(const struct nvdc_region *region, u64 page)
 }
 
 /* The slot in that frame. For any other frame, a number past the last slot. */
-u32 nvdc_region_slot_at(const struct nvdc_region *region, unsigned long pfn);
+static inline u32 nvdc_region_slot_at(const struct nvdc_region *region, unsigned long pfn)
+{
+	void *address = __va(PFN_PHYS(pfn));
+	u32 low = 0, high = region->piece_count;
+	unsigned long slot;
+
+	while (high - low > 1) {
+		u32 middle = (low + high) / 2;
+
+		if (address < region->pieces[middle])
+			high = middle;
+		else
+			low = middle;
+	}
+	slot = (unsigned long)(address - region->pieces[low]) >> PAGE_SHIFT;
+	return slot < NVDC_PIECE_SLOTS ? low * NVDC_PIECE_SLOTS + slot : U32_MAX;
+}
 
 /* Starts a thread on the region's node. */
 struct task_struct *nvdc_region_run(const struct nvdc_region *region, int (*function)(void *data),
