@@ -2,9 +2,9 @@
 /*
  * The figures of the NVDIMM-C paper, from fio. The paper's values are those that its text gives.
  */
-#include <json-c/json.h>
 #include <unistd.h>
 
+#include "fio.h"
 #include "parts.h"
 #include "vm.h"
 
@@ -14,7 +14,6 @@
 #define UNCACHED (6 * CACHE)
 #define SCALE 16
 #define ENGINE "--ioengine=libpmem --direct=1 --sync=1 --time_based"
-#define RESULTS "/tmp/fio.json"
 #define SLICES 8
 
 static const unsigned int thread_counts[] = { 1, 2, 4, 8, 16 };
@@ -29,48 +28,6 @@ struct speeds {
 	double by_slice[SLICES];
 };
 
-static double result_at(json_object *job, const char *path)
-{
-	json_object *value;
-
-	if (json_pointer_get(job, path, &value))
-		errx(1, "fio's results have no %s", path);
-	return json_object_get_double(value);
-}
-
-static double bandwidth(json_object *job)
-{
-	return (result_at(job, "/read/bw_bytes") + result_at(job, "/write/bw_bytes")) / 1e6;
-}
-
-/* fio rounds a job's time to a millisecond, which is too coarse for a short one. */
-static double bandwidth_by_latency(json_object *job)
-{
-	return 1e3 * result_at(job, "/write/io_bytes") /
-	       (result_at(job, "/write/total_ios") * result_at(job, "/write/lat_ns/mean"));
-}
-
-/* Each job in @options is a group of its own. Fills in MB/s for each. */
-static void run_fio(const char *options, double (*speed_of)(json_object *job), double *speeds,
-		    size_t count)
-{
-	json_object *results, *jobs;
-
-	shell("fio --output-format=json --output=" RESULTS
-	      " --eta=never --thread --group_reporting --stonewall %s >/dev/null",
-	      options);
-	results = json_object_from_file(RESULTS);
-	if (!json_object_object_get_ex(results, "jobs", &jobs) ||
-	    json_object_array_length(jobs) != count)
-		errx(1, "cannot read fio's results: %s",
-		     json_util_get_last_err() ?: "jobs are missing");
-	for (size_t i = 0; i < count; i++)
-		speeds[i] = speed_of(json_object_array_get_idx(jobs, i));
-	json_object_put(results);
-	putchar('.');
-	fflush(stdout);
-}
-
 /* The ramp maps the pages. Threads start and stop a time slice apart, so more need a longer run. */
 static double cached_speed(bool writes, unsigned int threads, unsigned int block_size)
 {
@@ -84,7 +41,7 @@ static double cached_speed(bool writes, unsigned int threads, unsigned int block
 			"--numjobs=%u --bs=%u --rw=%s --name=cached",
 		 CACHED, ms, ms + 80 * (threads - 1), threads, block_size,
 		 writes ? "randwrite" : "randread");
-	run_fio(options, bandwidth, &speed, 1);
+	run_fio(options, fio_bandwidth, &speed, 1);
 	return speed;
 }
 
@@ -119,7 +76,7 @@ static double uncached_speed(const char *profile, bool writes, unsigned int thre
 		 " '--filename_format=/mnt/bench/part.$jobnum' --size=%llu "
 		 "--ramp_time=%ums --runtime=%ums --numjobs=%u --bs=4k --rw=%s --name=uncached",
 		 UNCACHED / threads, 2 * ms, ms, threads, writes ? "randwrite" : "randread");
-	run_fio(options, bandwidth, &speed, 1);
+	run_fio(options, fio_bandwidth, &speed, 1);
 	return speed;
 }
 
@@ -164,7 +121,7 @@ static void time_copy(double speeds[SLICES])
 		       slice);
 	for (int i = 0; i < SLICES; i++)
 		end += sprintf(end, " --name=copy --offset=%ju", i * slice);
-	run_fio(options, bandwidth_by_latency, speeds, SLICES);
+	run_fio(options, fio_bandwidth_by_latency, speeds, SLICES);
 }
 
 static void figure_7(const struct speeds *pmem, const struct speeds *nvdc)

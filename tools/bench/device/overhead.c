@@ -2,6 +2,7 @@
 /* What the driver itself costs, with no modelled delay. */
 #include <sys/mman.h>
 
+#include "fio.h"
 #include "loop.h"
 #include "parts.h"
 
@@ -61,6 +62,34 @@ void bench_hits(void)
 	for (enum way way = 0; way < WAYS; way++)
 		table_row(VALUES(pmem[way], lrc[way], pmem[way] / lrc[way], pmem[way] / lru[way]),
 			  "%s", way_names[way]);
+	table_end();
+}
+
+/* The ways through a file, in their order. */
+static void time_fio(const char *device, double speeds[WAY_RAW_READ])
+{
+	make_file(device, CACHE / 2);
+	run_fio("--filename=" FILE_PATH " --bs=4k --norandommap --invalidate=0 --time_based "
+		"--ramp_time=20ms --runtime=300ms --name=pread --rw=randread "
+		"--name=pwrite --rw=randwrite --name=load --ioengine=mmap --rw=randread "
+		"--name=store --ioengine=mmap --rw=randwrite",
+		fio_bandwidth, speeds, WAY_RAW_READ);
+	unmount();
+}
+
+void bench_fio_hits(void)
+{
+	double pmem[WAY_RAW_READ], nvdc[WAY_RAW_READ];
+
+	time_fio(PMEM, pmem);
+	load(CACHE, "lrc");
+	time_fio(DEVICE, nvdc);
+	unload();
+	begin_measured("fio-hits", "Hits of 4 KiB in fio, beside /dev/pmem0",
+		       COLUMNS("pmem0 MB/s", "nvdc0 MB/s", "speed ratio"));
+	for (enum way way = 0; way < WAY_RAW_READ; way++)
+		table_row(VALUES(pmem[way], nvdc[way], nvdc[way] / pmem[way]), "%s",
+			  way_names[way]);
 	table_end();
 }
 

@@ -9,8 +9,10 @@
 void bench_simulator(void);
 void bench_pram(void);
 void bench_hits(void);
+void bench_fio_hits(void);
 void bench_misses(void);
 void bench_scaling(void);
+void bench_queues(void);
 void bench_accuracy(void);
 void bench_agreement(void);
 void bench_figures(void);

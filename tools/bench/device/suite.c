@@ -13,7 +13,7 @@ static const struct usage usage = {
 	.head = "usage: nvdc-bench [device] [--out FOLDER] PART...\n"
 		"       nvdc-bench nearpm|gpm [ARGUMENT]...    the same as nearpm-bench or gpm-bench\n\n"
 		"Anywhere:   simulator pram\n"
-		"In the VM:  hits misses scaling accuracy agreement figures, or live for them all\n"
+		"In the VM:  hits fio-hits misses scaling queues accuracy agreement figures, or live for all\n"
 		"            stream tpch memcached, or applications for these three\n\n"
 		"Example:\n"
 		"  tools/vm/nvdc-vm --icount --no-load -- build/bin/nvdc-bench hits\n",
@@ -28,8 +28,10 @@ static const struct part simulated_parts[] = {
 
 static const struct part live_parts[] = {
 	{ "hits", bench_hits },
+	{ "fio-hits", bench_fio_hits },
 	{ "misses", bench_misses },
 	{ "scaling", bench_scaling },
+	{ "queues", bench_queues },
 	{ "accuracy", bench_accuracy },
 	{ "agreement", bench_agreement },
 	{ "figures", bench_figures },
