@@ -129,7 +129,10 @@ int nearpm_wait(int pool_id, int thread_id);
  * A call that gives an object id gives 0 on failure, and sets errno.
  */
 
-/* The pool's id << 32 | an offset. Add to it to name a byte inside an object. */
+/*
+ * The pool's id << 32, plus an offset. Add to it to name a byte inside an object.
+ * A heap takes one more id, after its own, for each further 4 GiB.
+ */
 typedef uint64_t nearpm_oid;
 
 struct nearpm_heap_info {
@@ -139,10 +142,12 @@ struct nearpm_heap_info {
 	uint64_t total_bytes;
 };
 
-/* Up to 4 GiB. log_count is the number of transactions that can run at once. */
+/* Up to 1 TiB. log_count is the number of transactions that can run at once. */
 int nearpm_heap_create(const char *path, size_t size, const struct nearpm_pool_opts *opts);
 /* Zeroed at first use, which fixes its size. */
 nearpm_oid nearpm_root(int pool_id, size_t size);
+/* The same, but a smaller root grows with zeros and may move. Nobody may be using it meanwhile. */
+nearpm_oid nearpm_root_grow(int pool_id, size_t size);
 /* Visits every object and checks the heap's records. No transaction may be running. */
 int nearpm_heap_get_info(int pool_id, struct nearpm_heap_info *info);
 
@@ -152,12 +157,15 @@ int nearpm_tx_begin(int pool_id);
 int nearpm_tx_add_range(nearpm_oid oid, size_t size);
 /* The object is zeroed, and aligned to 16 bytes. */
 nearpm_oid nearpm_tx_alloc(size_t size);
+/* Keeps the first @old_size bytes that fit, and zeroes the rest. It may move. @oid may be 0. */
+nearpm_oid nearpm_tx_realloc(nearpm_oid oid, size_t old_size, size_t size);
 int nearpm_tx_free(nearpm_oid oid);
 int nearpm_tx_commit(void);
 int nearpm_tx_abort(void);
 
 /* Transactions in one call. Each changes *@place too, atomically if that is in the same heap. */
 int nearpm_alloc(int pool_id, nearpm_oid *place, size_t size);
+int nearpm_realloc(int pool_id, nearpm_oid *place, size_t old_size, size_t size);
 int nearpm_free(nearpm_oid *place);
 /* Makes stores outside a transaction durable, though not atomic. */
 int nearpm_persist(nearpm_oid oid, size_t size);

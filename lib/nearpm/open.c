@@ -48,7 +48,7 @@ static int prepare_pool(void *argument)
 {
 	const struct opening *opening = argument;
 	struct pool *pool = opening->pool;
-	int err = registry_admit(pool->id, opening->path);
+	int err = registry_admit(pool, opening->path);
 
 	err = err ?: registry_device(node_of(pool->mapping.base), &pool->binding.device);
 	err = err ?: logs_alloc(pool);
@@ -93,12 +93,15 @@ static int choose_id_and_salt(struct pool *pool, int wanted_id)
 {
 	u32 random[2];
 
+	if ((u32)wanted_id > INT32_MAX - pool->more_ids)
+		return pm_fail(-EINVAL,
+			       "a heap of this size takes %u ids, which do not fit from %d on",
+			       pool->more_ids + 1, wanted_id);
 	do {
 		if (getentropy(random, sizeof(random)))
 			return pm_fail_system(-errno, "cannot get random bytes for the pool");
-		pool->id = wanted_id ?: (int)(random[0] >> 1);
-	} while (!wanted_id &&
-		 (!pool->id || registry_find(pool->id) || !translation_slot_is_free(pool->id)));
+		pool->id = wanted_id ?: (int)(1 + random[0] % (INT32_MAX - pool->more_ids));
+	} while (!wanted_id && (registry_taken_id(pool) || !translation_slot_is_free(pool->id)));
 	pool->binding.target.geometry.salt = random[1];
 	return 0;
 }
@@ -108,7 +111,7 @@ static int create_pool(struct pool *pool, const char *path, size_t size,
 {
 	int result = format_plan(pool, size, opts) ?: choose_id_and_salt(pool, opts->id);
 
-	result = result ?: registry_admit(pool->id, path);
+	result = result ?: registry_admit(pool, path);
 	result = result ?: pm_mapping_create(&pool->mapping, path, size, write_empty, pool);
 	if (result)
 		return result;
@@ -174,7 +177,7 @@ int nearpm_heap_create(const char *path, size_t size, const struct nearpm_pool_o
 
 	if (size > HEAP_MAX_SIZE)
 		return pm_fail(-EFBIG,
-			       "heap size %zu is over the limit of 4 GiB; use several heaps", size);
+			       "heap size %zu is over the limit of 1 TiB; use several heaps", size);
 	return err ?: add_pool(path, CREATE_HEAP, size, &known);
 }
 

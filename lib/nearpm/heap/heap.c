@@ -10,18 +10,18 @@
 
 static_assert(SPACE_UNIT == EXTENT_BYTES, "a log borrows whole units");
 
-static void lay_out(struct space *space, struct pool *pool)
+static u64 space_start(const struct pool *pool)
 {
-	space_init(space, pool, pool->layout.user + sizeof(struct root_record));
+	return pool->layout.user + sizeof(struct root_record);
 }
 
 void heap_format(struct pool *pool, char *base)
 {
-	struct space space;
+	struct records records;
 
 	root_format(pool, base);
-	lay_out(&space, pool);
-	space_format(&space, (u64 *)(base + space.words));
+	records_init(&records, pool, space_start(pool));
+	records_format(&records, (u64 *)(base + records.words));
 }
 
 int heap_start(struct pool *pool)
@@ -41,12 +41,12 @@ int heap_start(struct pool *pool)
 	for (u32 i = 0; i < logs; i++)
 		heap->txs[i] = (struct tx){ .heap = heap, .log = &pool->logs->log[i] };
 
-	lay_out(&heap->space, pool);
-	pool->logs->first_extent = heap->space.first_unit;
-	pool->logs->lendable = heap->space.units;
-	if (!heap->space.units)
+	space_init(&heap->space, pool, space_start(pool));
+	pool->logs->first_extent = heap->space.records.first_unit;
+	pool->logs->lendable = heap->space.records.units;
+	if (!heap->space.records.units)
 		return pm_fail(-EINVAL, "a heap with these logs needs at least %ju bytes",
-			       (uintmax_t)heap->space.first_unit + SPACE_UNIT);
+			       (uintmax_t)heap->space.records.first_unit + SPACE_UNIT);
 	return 0;
 }
 
@@ -54,6 +54,7 @@ void heap_free(struct heap *heap)
 {
 	for (u32 i = 0; i < pool_geometry(heap->pool)->log_count; i++) {
 		free(heap->txs[i].changes);
+		free(heap->txs[i].late);
 		free(heap->txs[i].change_at.items);
 		free(heap->txs[i].borrowed.nodes);
 	}
@@ -71,13 +72,20 @@ struct heap *heap_find(int pool_id)
 	return pool ? pool->heap : NULL;
 }
 
+int heap_id_of(nearpm_oid oid)
+{
+	const struct pool *pool = registry_find_owner(oid >> 32);
+
+	return pool ? pool->id : (int)(oid >> 32);
+}
+
 int heap_check_range(const struct heap *heap, nearpm_oid oid, size_t size)
 {
-	if ((int)(oid >> 32) != heap->pool->id)
+	if (!pool_has_id(heap->pool, oid >> 32))
 		return pm_fail(oid ? -EXDEV : -EINVAL,
 			       "object %#jx is not in heap %d, and a transaction covers one heap",
 			       (uintmax_t)oid, heap->pool->id);
-	if (!heap_holds(heap, (u32)oid, size))
+	if (!heap_holds(heap, heap_offset(heap, oid), size))
 		return pm_fail(-ERANGE, "%zu bytes of object %#jx are outside its heap", size,
 			       (uintmax_t)oid);
 	return 0;
@@ -94,13 +102,14 @@ static int flush_range(void *argument)
 
 int nearpm_persist(nearpm_oid oid, size_t size)
 {
-	const struct heap *heap = heap_find(oid >> 32);
+	const struct heap *heap = heap_find(heap_id_of(oid));
 	int err = heap ? heap_check_range(heap, oid, size) : -EBADF;
 
 	err = err   ?:
-		      pool_guard(heap->pool, flush_range,
-				 &(struct iovec){ pool_at(heap->pool, (u32)oid), size });
-	return err ?: pm_mapping_sync(&heap->pool->mapping, (u32)oid, size);
+		      pool_guard(
+			      heap->pool, flush_range,
+			      &(struct iovec){ pool_at(heap->pool, heap_offset(heap, oid)), size });
+	return err ?: pm_mapping_sync(&heap->pool->mapping, heap_offset(heap, oid), size);
 }
 
 int nearpm_heap_get_info(int pool_id, struct nearpm_heap_info *info)
@@ -112,6 +121,6 @@ int nearpm_heap_get_info(int pool_id, struct nearpm_heap_info *info)
 	if (!info || info->struct_size < sizeof(*info))
 		return pm_fail(-EINVAL, "set struct_size to sizeof(struct nearpm_heap_info)");
 	*info = (struct nearpm_heap_info){ sizeof(*info),
-					   .total_bytes = (u64)heap->space.units * SPACE_UNIT };
+					   .total_bytes = space_bytes(&heap->space) };
 	return space_count(&heap->space, &info->objects, &info->used_bytes) ?: root_check(heap);
 }

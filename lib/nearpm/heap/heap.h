@@ -22,16 +22,22 @@ void heap_format(struct pool *pool, char *base);
 int heap_start(struct pool *pool);
 void heap_free(struct heap *heap);
 struct heap *heap_find(int pool_id);
+int heap_id_of(nearpm_oid oid);
 int heap_check_range(const struct heap *heap, nearpm_oid oid, size_t size);
 
 static inline nearpm_oid heap_oid(const struct heap *heap, u64 offset)
 {
-	return (u64)heap->pool->id << 32 | offset;
+	return ((u64)heap->pool->id << 32) + offset;
+}
+
+static inline u64 heap_offset(const struct heap *heap, nearpm_oid oid)
+{
+	return oid - heap_oid(heap, 0);
 }
 
 static inline bool heap_holds(const struct heap *heap, u64 offset, u64 size)
 {
-	return offset >= heap->space.first_unit &&
+	return offset >= heap->space.records.first_unit &&
 	       nearpm_range_is_data(pool_geometry(heap->pool), offset, size);
 }
 

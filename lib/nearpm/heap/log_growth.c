@@ -21,7 +21,7 @@ static int borrow(struct tx *tx, u64 count, u64 start, u64 end)
 	u64 *extents;
 	int err;
 
-	if (count > space->units || count > extents_possible(tx->heap->pool, log))
+	if (count > space->records.units || count > extents_possible(tx->heap->pool, log))
 		return 1;
 	err = extents_make_room(log, count) ?: range_set_reserve(&tx->borrowed, count);
 	if (err)

@@ -30,6 +30,8 @@ void root_format(const struct pool *pool, char *base)
 struct root_request {
 	struct heap *heap;
 	size_t size;
+	bool grows;
+	const struct root_builder *builder;
 	struct root_record found;
 };
 
@@ -77,7 +79,8 @@ int root_forbid_free(const struct heap *heap, u64 offset)
 
 	if (root == ROOT_DAMAGED)
 		return root_damaged(heap);
-	return offset == root ? pm_fail(-EINVAL, "the root object cannot be freed") : 0;
+	return offset == root ? pm_fail(-EINVAL, "the root object cannot be freed or reallocated") :
+				0;
 }
 
 /* The allocator must have a block there, of the size that the root would get. */
@@ -108,14 +111,31 @@ int root_check(struct heap *heap)
 	return find_root(&(struct root_request){ .heap = heap }, true);
 }
 
+static bool needs_making(const struct root_request *request)
+{
+	return !request->found.size || (request->grows && request->found.size < request->size);
+}
+
 static int make_root_in(struct tx *tx, struct root_request *request)
 {
-	int err;
+	const struct root_builder *builder = request->builder;
+	struct root_record *root = &request->found;
+	int err = root->size ? tx_realloc(tx, &root->offset, root->size, request->size) :
+			       tx_alloc(tx, request->size, &root->offset);
 
-	request->found.size = request->size;
-	err = tx_alloc(tx, request->size, &request->found.offset) ?:
-		      tx_add(tx, request->heap->pool->layout.user, sizeof(struct root_record));
+	if (!err && builder)
+		err = builder->build(builder, tx, root->offset);
+	root->size = request->size;
+	err = err ?: tx_add(tx, request->heap->pool->layout.user, sizeof(*root));
 	return err ?: pool_guard(request->heap->pool, write_root, request);
+}
+
+/* Under the root's lock. */
+static void note_found(const struct root_request *request)
+{
+	WRITE_ONCE(request->heap->root.offset, request->found.offset);
+	/* Whoever sees the size sees the offset. */
+	smp_store_release(&request->heap->root.size, request->found.size);
 }
 
 /* In a transaction of its own: other threads get the root whether or not the caller's commits. */
@@ -129,29 +149,40 @@ static int make_root(struct root_request *request, bool may_wait)
 		return -EBUSY;
 	pthread_mutex_lock(&heap->root.lock);
 	err = pool_guard(request->heap->pool, read_root, request);
-	if (!err && !request->found.size)
+	if (!err && needs_making(request))
 		err = make_root_in(tx, request);
 	if (err)
 		tx_abort(tx);
 	err = err ?: tx_commit(tx);
 	if (!err)
-		WRITE_ONCE(heap->root.offset, request->found.offset);
+		note_found(request);
 	pthread_mutex_unlock(&heap->root.lock);
 	return err;
 }
 
+static int learn(struct root_request *request, bool may_wait)
+{
+	struct root *root = &request->heap->root;
+	/* Version 1 has no checksum, so it is worth reading the allocator's records. */
+	int err = find_root(request, request->heap->pool->version == 1);
+
+	if (err || needs_making(request))
+		return err ?: make_root(request, may_wait);
+	pthread_mutex_lock(&root->lock);
+	/* It may have grown meanwhile. */
+	if (root->size < request->found.size)
+		note_found(request);
+	pthread_mutex_unlock(&root->lock);
+	return 0;
+}
+
 int root_learn(struct heap *heap, size_t size, bool may_wait)
 {
-	struct root_request request = { heap, .size = size };
-	/* Version 1 has no checksum, so it is worth reading the allocator's records. */
-	int err = find_root(&request, heap->pool->version == 1);
+	return learn(&(struct root_request){ heap, .size = size }, may_wait);
+}
 
-	if (!err && !request.found.size)
-		err = make_root(&request, may_wait);
-	if (err)
-		return err;
-	WRITE_ONCE(heap->root.offset, request.found.offset);
-	/* Whoever sees the size sees the offset. */
-	smp_store_release(&heap->root.size, request.found.size);
-	return 0;
+int root_grow(struct heap *heap, size_t size, bool may_wait, const struct root_builder *builder)
+{
+	return learn(&(struct root_request){ heap, size, .grows = true, .builder = builder },
+		     may_wait);
 }

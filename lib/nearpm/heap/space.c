@@ -1,33 +1,15 @@
 // SPDX-License-Identifier: MIT
 /*
- * Hands out blocks. A slab is made and removed outside transactions, which is
+ * Keeps track of what is free. A slab is made and removed outside transactions, which is
  * safe because an empty one holds nothing, and goes when its room is needed.
  */
 #include <stdlib.h>
 
-#include "common/crc32c.h"
-#include "common/persist.h"
 #include "nearpm/heap/space.h"
 #include "nearpm/pool/pool.h"
 
-#define FREE_CLASS 254
-#define LARGE_CLASS 255
-#define LARGEST_IN_SLAB 16384
-#define MAX_SLAB_BLOCKS 1024
-#define MAX_SLAB_UNITS 8
 /* So that no allocation after an open has to read every full slab. */
 #define SLABS_READ_AT_ONCE 32
-
-/* Seven bits apart, and neither is a byte that stray stores often leave. */
-#define STATE_FREE 0x9c
-#define STATE_ALLOCATED 0xe3
-
-struct shape {
-	u32 block_size;
-	u32 units;
-	u32 blocks;
-	u32 first_block;
-};
 
 struct slab {
 	struct slab *next;
@@ -43,106 +25,9 @@ struct slab {
 	u64 free[MAX_SLAB_BLOCKS / 64];
 };
 
-/* Steps of 16 up to 128, then four steps to each doubling. */
-static u32 class_of(size_t size)
-{
-	u32 shift;
-
-	if (size <= 128)
-		return (size - 1) / 16;
-	shift = 61 - __builtin_clzll(size - 1);
-	return 4 * (shift - 4) + ((size - 1) >> shift);
-}
-
-static struct shape shape_of(u32 class)
-{
-	struct shape shape = { .block_size = class < 8 ? 16 * (class + 1) :
-							 (5 + class % 4) << (class / 4 + 3) };
-
-	shape.units = shape.block_size <= 1024 ? 1 : shape.block_size <= 4096 ? 4 : 8;
-	shape.blocks = (shape.units * SPACE_UNIT - NEARPM_LINE) / (shape.block_size + 1);
-	shape.first_block = (shape.blocks + NEARPM_LINE - 1) / NEARPM_LINE * NEARPM_LINE;
-	return shape;
-}
-
-u64 space_round_up(u64 size)
-{
-	return size > LARGEST_IN_SLAB ? DIV_ROUND_UP(size, SPACE_UNIT) * SPACE_UNIT :
-					shape_of(class_of(size)).block_size;
-}
-
-static u64 word_offset(const struct space *space, u32 unit)
-{
-	return space->words + unit * sizeof(u64);
-}
-
-static u64 *word_of(const struct space *space, u32 unit)
-{
-	return pool_at(space->pool, word_offset(space, unit));
-}
-
-/* From version 2 a word is right only in its own place, and zero never is. */
-static u64 make_word(const struct space *space, u32 unit, u32 class, u32 units)
-{
-	const u32 covered[] = { units << 8 | class, unit };
-
-	if (space->pool->version == 1)
-		return class == FREE_CLASS ? 0 : nearpm_head_encode(covered[0]);
-	return (u64)pm_crc32c(pool_geometry(space->pool)->salt, covered, sizeof(covered)) << 32 |
-	       covered[0];
-}
-
-static u64 free_word(const struct space *space, u32 unit)
-{
-	return make_word(space, unit, FREE_CLASS, 0);
-}
-
-static int damaged(const struct space *space, u64 offset)
-{
-	return pm_fail(-EUCLEAN, "heap %d is damaged at byte %ju", space->pool->id,
-		       (uintmax_t)offset);
-}
-
 static int no_memory(void)
 {
 	return pm_fail(-ENOMEM, "no memory to keep track of the heap");
-}
-
-/* What starts at @unit. Where nothing does, that is FREE_CLASS with no units. */
-static int read_word(const struct space *space, u32 unit, u32 *class, u32 *units)
-{
-	u64 word = READ_ONCE(*word_of(space, unit));
-	bool possible;
-
-	*class = word ? word & 255 : FREE_CLASS;
-	*units = (u32)word >> 8;
-	if (*class < SPACE_CLASSES)
-		possible = *units == shape_of(*class).units;
-	else
-		possible = *class == (*units ? LARGE_CLASS : FREE_CLASS);
-	if (!possible || *units > space->units - unit ||
-	    word != make_word(space, unit, *class, *units))
-		return damaged(space, word_offset(space, unit));
-	return 0;
-}
-
-/* Checks every word, and visits each unit that is free or the first of something. */
-static int walk_words(struct space *space,
-		      int (*visit)(void *argument, u32 unit, u32 class, u32 units), void *argument)
-{
-	u32 end = 0, class, units;
-	int err = 0;
-
-	for (u32 unit = 0; unit < space->units && !err; unit++) {
-		err = read_word(space, unit, &class, &units);
-		if (!err && unit < end && units)
-			err = damaged(space, word_offset(space, unit));
-		if (!err && unit >= end) {
-			err = visit(argument, unit, class, units);
-			end = unit + units;
-		}
-	}
-	return err;
 }
 
 static int add_slab(struct space *space, u32 unit, u32 class)
@@ -160,7 +45,7 @@ static int add_slab(struct space *space, u32 unit, u32 class)
 
 static void forget_words(struct space *space)
 {
-	for (u32 unit = 0; space->slabs && unit < space->units; unit++)
+	for (u32 unit = 0; space->slabs && unit < space->records.units; unit++)
 		free(space->slabs[unit]);
 	free(space->slabs);
 	space->slabs = NULL;
@@ -197,18 +82,16 @@ static int read_words(struct space *space)
 
 	/* What a fault has cut short. */
 	forget_words(space);
-	space->slabs = calloc(space->units, sizeof(*space->slabs));
-	if (!space->slabs || !free_runs_init(&space->runs, space->units))
+	space->slabs = calloc(space->records.units, sizeof(*space->slabs));
+	if (!space->slabs || !free_runs_init(&space->runs, space->records.units))
 		return no_memory();
-	err = walk_words(space, note_word, &reading);
+	err = records_walk(&space->records, note_word, &reading);
 	if (err)
 		return err;
-	end_free_run(&reading, space->units);
+	end_free_run(&reading, space->records.units);
 
 	/* An owner that was killed may have left a word in the caches alone. */
-	pm_flush(word_of(space, 0), space->units * sizeof(u64));
-	pm_drain();
-	err = pm_mapping_sync(&space->pool->mapping, space->words, space->units * sizeof(u64));
+	err = records_persist_words(&space->records);
 	space->words_read = !err;
 	return err;
 }
@@ -238,26 +121,6 @@ static void note_if_empty(struct space *space, struct slab *slab)
 	space->emptied = slab;
 }
 
-/* Checks a slab's states, and sets the bit in @bits of each free block. Gives their number. */
-static int read_states(const struct space *space, u32 unit, u32 blocks, u64 *bits)
-{
-	const u8 *states = pool_at(space->pool, space_unit_offset(space, unit));
-	int count = 0;
-
-	memset(bits, 0, MAX_SLAB_BLOCKS / 8);
-	for (u32 i = 0; i < blocks; i++) {
-		u8 state = states[i];
-
-		if (state == space->states[true])
-			continue;
-		if (state != space->states[false])
-			return damaged(space, space_unit_offset(space, unit) + i);
-		bits[i / 64] |= 1ull << i % 64;
-		count++;
-	}
-	return count;
-}
-
 /* It stays on the list of unread slabs until it comes up there. */
 static int read_slab(struct space *space, struct slab *slab)
 {
@@ -265,7 +128,7 @@ static int read_slab(struct space *space, struct slab *slab)
 
 	if (slab->read)
 		return 0;
-	count = read_states(space, slab->unit, slab->shape.blocks, slab->free);
+	count = records_read_states(&space->records, slab->unit, slab->shape.blocks, slab->free);
 	if (count < 0)
 		return count;
 	slab->free_count = count;
@@ -288,21 +151,9 @@ static int read_next_slab(struct space *space, u32 class)
 	return 0;
 }
 
-static int set_word(struct space *space, u32 unit, u64 word)
-{
-	int err;
-
-	pm_publish(word_of(space, unit), word);
-	pm_drain();
-	err = pm_mapping_sync(&space->pool->mapping, word_offset(space, unit), sizeof(u64));
-	if (err)
-		WRITE_ONCE(space->pool->failed, true);
-	return err;
-}
-
 static int remove_slab(struct space *space, struct slab *slab)
 {
-	int err = set_word(space, slab->unit, free_word(space, slab->unit));
+	int err = records_remove_slab(&space->records, slab->unit);
 
 	if (err)
 		return err;
@@ -331,44 +182,11 @@ static int remove_empty_slabs(struct space *space)
 	return err;
 }
 
-/* The states are durably free before the word says that they are states. */
 static int make_slab(struct space *space, u32 unit, u32 class)
 {
-	struct shape shape = shape_of(class);
-	u64 offset = space_unit_offset(space, unit);
-	u8 states[MAX_SLAB_BLOCKS] = { 0 };
-	int err;
-
-	memset(states, space->states[false], shape.blocks);
-	pm_copy(pool_at(space->pool, offset), states, shape.first_block);
-	pm_drain();
-	err = pm_mapping_sync(&space->pool->mapping, offset, shape.first_block) ?:
-		      set_word(space, unit, make_word(space, unit, class, shape.units));
-	return err ?: add_slab(space, unit, class) ?: read_next_slab(space, class);
-}
-
-static struct block slab_block(const struct space *space, const struct slab *slab, u32 index)
-{
-	u64 offset = space_unit_offset(space, slab->unit);
-
-	return (struct block){
-		.offset = offset + slab->shape.first_block + index * slab->shape.block_size,
-		.size = slab->shape.block_size,
-		.mark_offset = offset + index,
-		.mark_size = 1,
-		.mark = { space->states[false], space->states[true] },
-	};
-}
-
-static struct block large_block(const struct space *space, u32 unit, u32 units)
-{
-	return (struct block){
-		.offset = space_unit_offset(space, unit),
-		.size = units * SPACE_UNIT,
-		.mark_offset = word_offset(space, unit),
-		.mark_size = sizeof(u64),
-		.mark = { free_word(space, unit), make_word(space, unit, LARGE_CLASS, units) },
-	};
+	return records_add_slab(&space->records, unit, class) ?:
+		       add_slab(space, unit, class)	      ?:
+								read_next_slab(space, class);
 }
 
 static struct block take_from_slab(const struct space *space, struct slab *slab)
@@ -381,7 +199,7 @@ static struct block take_from_slab(const struct space *space, struct slab *slab)
 	slab->free[word] &= slab->free[word] - 1;
 	if (!--slab->free_count)
 		withdraw_slab(slab);
-	return slab_block(space, slab, word * 64 + bit);
+	return slab_block(&space->records, slab->unit, &slab->shape, word * 64 + bit);
 }
 
 /* Gives 1 if there is no room. */
@@ -395,7 +213,7 @@ static int try_reserve(struct space *space, size_t size, struct block *block)
 
 		if (!free_runs_take(&space->runs, units, &unit))
 			return 1;
-		*block = large_block(space, unit, units);
+		*block = large_block(&space->records, unit, units);
 		return 0;
 	}
 
@@ -419,7 +237,7 @@ struct request {
 	u64 argument;
 	struct block *block;
 	u64 *offsets;
-	u64 blocks, bytes;
+	u64 *blocks, *bytes;
 };
 
 static int serve(void *argument)
@@ -433,7 +251,7 @@ static int serve(void *argument)
 /* With a guard of its own, so that a fault does not leave the lock held. */
 static int serve_locked(struct request *request)
 {
-	struct pool *pool = request->space->pool;
+	struct pool *pool = request->space->records.pool;
 	int err;
 
 	pthread_mutex_lock(&request->space->lock);
@@ -448,17 +266,15 @@ static int reserve(struct request *request)
 {
 	struct space *space = request->space;
 	u64 size = request->argument;
-	int result = size > (u64)space->units * SPACE_UNIT ?
-			     1 :
-			     try_reserve(space, size, request->block);
+	int result = space_could_hold(space, size) ? try_reserve(space, size, request->block) : 1;
 
-	if (result > 0 && size <= (u64)space->units * SPACE_UNIT)
+	if (result > 0 && space_could_hold(space, size))
 		result = remove_empty_slabs(space) ?: try_reserve(space, size, request->block);
 	if (result > 0)
 		return pm_fail(
 			-ENOMEM,
 			"heap %d has no room for %ju bytes; free some objects, or make a larger heap",
-			space->pool->id, (uintmax_t)size);
+			space->records.pool->id, (uintmax_t)size);
 	return result;
 }
 
@@ -476,7 +292,7 @@ static int lend(struct request *request)
 	if (err || space->runs.free < count)
 		return err ?: 1;
 	for (u32 i = 0; i < count && free_runs_take(&space->runs, 1, &unit); i++)
-		request->offsets[i] = space_unit_offset(space, unit);
+		request->offsets[i] = unit_offset(&space->records, unit);
 	return 0;
 }
 
@@ -485,16 +301,11 @@ int space_lend(struct space *space, u32 count, u64 *offsets)
 	return serve_locked(&(struct request){ space, lend, count, .offsets = offsets });
 }
 
-static u32 unit_at(const struct space *space, u64 offset)
-{
-	return (offset - space->first_unit) / SPACE_UNIT;
-}
-
 void space_take_back(struct space *space, u32 count, const u64 *offsets)
 {
 	pthread_mutex_lock(&space->lock);
 	for (u32 i = 0; i < count; i++)
-		free_runs_put(&space->runs, unit_at(space, offsets[i]), 1);
+		free_runs_put(&space->runs, unit_at(&space->records, offsets[i]), 1);
 	pthread_mutex_unlock(&space->lock);
 }
 
@@ -512,23 +323,23 @@ static struct slab *slab_around(const struct space *space, u32 unit)
 /* These leave @block alone if no allocated one is there. */
 static int find_in_slab(struct space *space, struct slab *slab, u64 offset, struct block *block)
 {
-	u64 index = (offset - space_unit_offset(space, slab->unit) - slab->shape.first_block) /
+	u64 index = (offset - unit_offset(&space->records, slab->unit) - slab->shape.first_block) /
 		    slab->shape.block_size;
 	/* Now, while its states are those of committed transactions. */
 	int err = read_slab(space, slab);
 
 	if (!err && index < slab->shape.blocks && !(slab->free[index / 64] >> index % 64 & 1))
-		*block = slab_block(space, slab, index);
+		*block = slab_block(&space->records, slab->unit, &slab->shape, index);
 	return err;
 }
 
 static int find_large(const struct space *space, u32 unit, struct block *block)
 {
 	u32 class, units;
-	int err = read_word(space, unit, &class, &units);
+	int err = records_read_word(&space->records, unit, &class, &units);
 
 	if (!err && class == LARGE_CLASS)
-		*block = large_block(space, unit, units);
+		*block = large_block(&space->records, unit, units);
 	return err;
 }
 
@@ -537,11 +348,11 @@ static int find(struct request *request)
 	struct space *space = request->space;
 	struct block *block = request->block;
 	u64 offset = request->argument;
-	u32 unit = unit_at(space, offset);
+	u32 unit = unit_at(&space->records, offset);
 	int err = 0;
 
 	block->size = 0;
-	if (unit < space->units) {
+	if (offset - space->records.first_unit < space_bytes(space)) {
 		struct slab *slab = slab_around(space, unit);
 
 		err = slab ? find_in_slab(space, slab, offset, block) :
@@ -551,7 +362,7 @@ static int find(struct request *request)
 		return err;
 	return pm_fail(-EINVAL,
 		       "no object of heap %d starts at offset %#jx; it may have been freed",
-		       space->pool->id, (uintmax_t)offset);
+		       space->records.pool->id, (uintmax_t)offset);
 }
 
 int space_find(struct space *space, u64 offset, struct block *block)
@@ -563,75 +374,81 @@ void space_release(struct space *space, const struct block *block)
 {
 	pthread_mutex_lock(&space->lock);
 	if (block->mark_size == 1) {
-		struct slab *slab = space->slabs[unit_at(space, block->mark_offset)];
-		u32 index = block->mark_offset - space_unit_offset(space, slab->unit);
+		struct slab *slab = space->slabs[unit_at(&space->records, block->mark_offset)];
+		u32 index = block->mark_offset - unit_offset(&space->records, slab->unit);
 
 		slab->free[index / 64] |= 1ull << index % 64;
 		if (!slab->free_count++ && slab->listed)
 			offer_slab(space, slab);
 		note_if_empty(space, slab);
 	} else {
-		free_runs_put(&space->runs, unit_at(space, block->offset),
+		free_runs_put(&space->runs, unit_at(&space->records, block->offset),
 			      block->size / SPACE_UNIT);
 	}
 	pthread_mutex_unlock(&space->lock);
 }
 
-static int count_at(void *argument, u32 unit, u32 class, u32 units)
+/* Gives 1 if it has an allocated block at or after @from. */
+static int next_in_slab(const struct space *space, const struct slab *slab, u64 from,
+			struct block *block)
 {
-	struct request *request = argument;
-	u64 bits[MAX_SLAB_BLOCKS / 64];
-	struct shape shape;
-	int free_count;
+	u64 first = unit_offset(&space->records, slab->unit) + slab->shape.first_block;
+	int index = records_next_allocated(
+		&space->records, slab->unit, slab->shape.blocks,
+		from > first ? DIV_ROUND_UP(from - first, slab->shape.block_size) : 0);
 
-	if (class >= SPACE_CLASSES) {
-		request->blocks += class == LARGE_CLASS;
-		request->bytes += (u64)units * SPACE_UNIT;
-		return 0;
+	if (index < 0 || (u32)index == slab->shape.blocks)
+		return min_t(int, index, 0);
+	*block = slab_block(&space->records, slab->unit, &slab->shape, index);
+	return 1;
+}
+
+static int find_next(struct request *request)
+{
+	struct space *space = request->space;
+	u64 from = max_t(u64, request->argument + 1, space->records.first_unit);
+	u32 unit = unit_at(&space->records,
+			   min_t(u64, from, space->records.first_unit + space_bytes(space)));
+	const struct slab *slab = unit < space->records.units ? slab_around(space, unit) : NULL;
+
+	for (unit = slab ? slab->unit : unit; unit < space->records.units;) {
+		u64 start = unit_offset(&space->records, unit);
+		u32 class, units;
+		int result = records_read_word(&space->records, unit, &class, &units);
+
+		if (!result && class < SPACE_CLASSES)
+			result = next_in_slab(space, space->slabs[unit], from, request->block);
+		if (result)
+			return min_t(int, result, 0);
+		if (class == LARGE_CLASS && start >= from) {
+			*request->block = large_block(&space->records, unit, units);
+			return 0;
+		}
+		unit += units ?: 1;
 	}
-	shape = shape_of(class);
-	free_count = read_states(request->space, unit, shape.blocks, bits);
-	if (free_count < 0)
-		return free_count;
-	request->blocks += shape.blocks - free_count;
-	request->bytes += (shape.blocks - free_count) * shape.block_size;
+	request->block->size = 0;
 	return 0;
+}
+
+int space_next(struct space *space, u64 after, struct block *block)
+{
+	return serve_locked(&(struct request){ space, find_next, after, .block = block });
 }
 
 static int count(struct request *request)
 {
-	return walk_words(request->space, count_at, request);
+	return records_count(&request->space->records, request->blocks, request->bytes);
 }
 
 int space_count(struct space *space, u64 *blocks, u64 *bytes)
 {
-	struct request request = { space, .serve = count };
-	int err = serve_locked(&request);
-
-	*blocks = request.blocks;
-	*bytes = request.bytes;
-	return err;
+	return serve_locked(&(struct request){ space, count, .blocks = blocks, .bytes = bytes });
 }
 
 void space_init(struct space *space, struct pool *pool, u64 start)
 {
-	u64 size = pool_geometry(pool)->size;
-	u64 words_end = start + size / SPACE_UNIT * sizeof(u64);
-
-	*space = (struct space){ .pool = pool,
-				 .words = start,
-				 .first_unit = (words_end + NEARPM_PAGE - 1) / NEARPM_PAGE *
-					       NEARPM_PAGE };
-	space->units = size > space->first_unit ? (size - space->first_unit) / SPACE_UNIT : 0;
-	space->states[false] = pool->version == 1 ? 0 : STATE_FREE;
-	space->states[true] = pool->version == 1 ? 1 : STATE_ALLOCATED;
-	pthread_mutex_init(&space->lock, NULL);
-}
-
-void space_format(const struct space *space, u64 *words)
-{
-	for (u32 unit = 0; unit < space->units; unit++)
-		words[unit] = free_word(space, unit);
+	*space = (struct space){ .lock = PTHREAD_MUTEX_INITIALIZER };
+	records_init(&space->records, pool, start);
 }
 
 void space_destroy(struct space *space)

@@ -1,10 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The space of a heap: which blocks there are, and which are free.
- *
- * It is cut into units. A word for each unit says what starts there: a slab of equal
- * blocks, which begins with a state byte for each, or one large block. So every block
- * has a byte or a word of its own that a transaction can log, and transactions share none.
+ * Hands out the blocks of a heap.
  *
  * What is free to hand out is kept in DRAM, and read in only as it is needed. A
  * block is reserved there before its transaction marks it, and released after.
@@ -15,26 +11,10 @@
 #include <pthread.h>
 
 #include "nearpm/base/free_runs.h"
-
-#define SPACE_UNIT 16384
-#define SPACE_CLASSES 36
-
-struct pool;
-
-struct block {
-	u32 offset;
-	u32 size;
-	u32 mark_offset;
-	u32 mark_size;
-	u64 mark[2]; /* what stands there while it is free, and while it is allocated */
-};
+#include "nearpm/heap/records.h"
 
 struct space {
-	struct pool *pool;
-	u64 words;
-	u64 first_unit;
-	u32 units;
-	u8 states[2]; /* of a free block in a slab, and of an allocated one */
+	struct records records;
 
 	/* Covers the rest, and making and removing slabs. */
 	pthread_mutex_t lock;
@@ -50,20 +30,21 @@ struct space {
 void space_init(struct space *space, struct pool *pool, u64 start);
 void space_destroy(struct space *space);
 
-/* Gives the words of an empty heap. */
-void space_format(const struct space *space, u64 *words);
-
-static inline u64 space_unit_offset(const struct space *space, u32 unit)
+static inline u64 space_bytes(const struct space *space)
 {
-	return space->first_unit + (u64)unit * SPACE_UNIT;
+	return (u64)space->records.units * SPACE_UNIT;
 }
 
-/* The size of the block that an object of @size bytes gets. */
-u64 space_round_up(u64 size);
+static inline bool space_could_hold(const struct space *space, u64 size)
+{
+	return size <= min_t(u64, space_bytes(space), LARGEST_BLOCK);
+}
 
 int space_reserve(struct space *space, size_t size, struct block *block);
 /* The allocated block that starts at @offset. */
 int space_find(struct space *space, u64 offset, struct block *block);
+/* The first committed block that starts beyond @after. If there is none, its size is 0. */
+int space_next(struct space *space, u64 after, struct block *block);
 void space_release(struct space *space, const struct block *block);
 /* Reserves @count units, anywhere, or none. Gives 1, and no message, if there are too few. */
 int space_lend(struct space *space, u32 count, u64 *offsets);

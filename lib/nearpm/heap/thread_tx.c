@@ -85,11 +85,16 @@ int nearpm_tx_begin(int pool_id)
 	return 0;
 }
 
+static u64 offset_of(nearpm_oid oid)
+{
+	return heap_offset(current.tx->heap, oid);
+}
+
 int nearpm_tx_add_range(nearpm_oid oid, size_t size)
 {
 	int err = check_running() ?: heap_check_range(current.tx->heap, oid, size);
 
-	return err ?: tx_add(current.tx, (u32)oid, size);
+	return err ?: tx_add(current.tx, offset_of(oid), size);
 }
 
 /*
@@ -126,15 +131,37 @@ nearpm_oid nearpm_tx_alloc(size_t size)
 	return oid;
 }
 
+static int check_freeable(nearpm_oid oid)
+{
+	return heap_check_range(current.tx->heap, oid, 1) ?:
+		       root_forbid_free(current.tx->heap, offset_of(oid));
+}
+
 int nearpm_tx_free(nearpm_oid oid)
 {
 	int err = check_running();
 
 	if (err || !oid)
 		return err;
-	err = heap_check_range(current.tx->heap, oid, 1) ?:
-		      root_forbid_free(current.tx->heap, (u32)oid);
-	return err ?: tx_free(current.tx, (u32)oid);
+	return check_freeable(oid) ?: tx_free(current.tx, offset_of(oid));
+}
+
+static int resize(nearpm_oid *oid, size_t old_size, size_t size)
+{
+	int err = check_running();
+	u64 offset;
+
+	if (err || !*oid)
+		return err ?: alloc(size, oid);
+	offset = offset_of(*oid);
+	err = check_freeable(*oid) ?: tx_realloc(current.tx, &offset, old_size, size);
+	*oid = heap_oid(current.tx->heap, offset);
+	return err;
+}
+
+nearpm_oid nearpm_tx_realloc(nearpm_oid oid, size_t old_size, size_t size)
+{
+	return resize(&oid, old_size, size) ? 0 : oid;
 }
 
 int nearpm_tx_commit(void)
@@ -181,15 +208,31 @@ static int end_with(int err, nearpm_oid *place, nearpm_oid oid)
 	return nearpm_tx_commit() ?: err;
 }
 
+static int no_place(void)
+{
+	return pm_fail(-EINVAL, "the place for the object's id is NULL");
+}
+
 int nearpm_alloc(int pool_id, nearpm_oid *place, size_t size)
 {
 	nearpm_oid oid = 0;
-	int err = place ? nearpm_tx_begin(pool_id) :
-			  pm_fail(-EINVAL, "the place for the object's id is NULL");
+	int err = place ? nearpm_tx_begin(pool_id) : no_place();
 
 	if (err)
 		return err;
 	err = prepare_place(place) ?: alloc(size, &oid);
+	return end_with(err, place, oid);
+}
+
+int nearpm_realloc(int pool_id, nearpm_oid *place, size_t old_size, size_t size)
+{
+	int err = place ? nearpm_tx_begin(pool_id) : no_place();
+	nearpm_oid oid;
+
+	if (err)
+		return err;
+	oid = *place;
+	err = prepare_place(place) ?: resize(&oid, old_size, size);
 	return end_with(err, place, oid);
 }
 
@@ -199,7 +242,7 @@ int nearpm_free(nearpm_oid *place)
 
 	if (!place || !*place)
 		return 0;
-	err = nearpm_tx_begin(*place >> 32);
+	err = nearpm_tx_begin(heap_id_of(*place));
 	return err ?: end_with(prepare_place(place) ?: nearpm_tx_free(*place), place, 0);
 }
 
@@ -213,7 +256,20 @@ nearpm_oid nearpm_root(int pool_id, size_t size)
 		return 0;
 	if (size <= READ_ONCE(heap->root.size))
 		return heap_oid(heap, READ_ONCE(heap->root.offset));
-	pm_fail(-EINVAL, "the root of heap %d has %ju bytes, and cannot grow to %zu", pool_id,
-		(uintmax_t)READ_ONCE(heap->root.size), size);
+	pm_fail(-EINVAL,
+		"the root of heap %d has %ju bytes, and cannot grow to %zu but by nearpm_root_grow()",
+		pool_id, (uintmax_t)READ_ONCE(heap->root.size), size);
+	return 0;
+}
+
+nearpm_oid nearpm_root_grow(int pool_id, size_t size)
+{
+	struct heap *heap = heap_find(pool_id);
+
+	/* A move would copy what the transaction has yet to commit. */
+	if (heap && thread_is_in_tx() && current.pool_id == pool_id)
+		pm_fail(-EBUSY, "the root of heap %d cannot grow inside a transaction", pool_id);
+	else if (heap && !root_grow(heap, size, !thread_is_in_tx(), NULL))
+		return heap_oid(heap, READ_ONCE(heap->root.offset));
 	return 0;
 }

@@ -40,33 +40,38 @@ bool translation_slot_is_free(int pool_id)
 	return !slot_of(pool_id)->size;
 }
 
+/* Each of a large heap's slots describes all of it. */
 void translation_add(const struct pool *pool)
 {
-	struct nearpm_translation *slot = slot_of(pool->id);
-	const struct pool *holder = registry_find(slot->first >> 32);
-	u64 start;
-
-	/* The slot stays its holder's through a POLB, or a slow reader could mix the two. */
-	if (!pool->heap || polb || (holder && holder != pool && holder->heap))
+	if (!pool->heap || polb)
 		return;
-	start = pool->heap->space.first_unit;
-	WRITE_ONCE(slot->first, heap_oid(pool->heap, start));
-	WRITE_ONCE(slot->address, pool_at(pool, start));
-	/* Whoever sees the size sees the rest. */
-	smp_store_release(&slot->size, pool_geometry(pool)->size - start);
+	for (u32 id = pool->id; pool_has_id(pool, id); id++) {
+		struct nearpm_translation *slot = slot_of(id);
+		const struct pool *holder = registry_find_owner(slot->first >> 32);
+		u64 start = pool->heap->space.records.first_unit;
+
+		/* The slot stays its holder's through a POLB, or a slow reader could mix the two. */
+		if (holder && holder != pool && holder->heap)
+			continue;
+		WRITE_ONCE(slot->first, heap_oid(pool->heap, start));
+		WRITE_ONCE(slot->address, pool_at(pool, start));
+		/* Whoever sees the size sees the rest. */
+		smp_store_release(&slot->size, pool_geometry(pool)->size - start);
+	}
 }
 
 void translation_remove(const struct pool *pool)
 {
-	if ((int)(slot_of(pool->id)->first >> 32) == pool->id)
-		WRITE_ONCE(slot_of(pool->id)->size, 0);
+	for (u32 id = pool->id; pool_has_id(pool, id); id++)
+		if (pool_has_id(pool, slot_of(id)->first >> 32))
+			WRITE_ONCE(slot_of(id)->size, 0);
 }
 
 void *nearpm_direct_slow(nearpm_oid oid)
 {
-	const struct pool *pool = registry_find(oid >> 32);
+	const struct pool *pool = registry_find_owner(oid >> 32);
 
-	if (!pool || !pool->heap || !heap_holds(pool->heap, (u32)oid, 1))
+	if (!pool || !pool->heap || !heap_holds(pool->heap, heap_offset(pool->heap, oid), 1))
 		return NULL;
 	if (READ_ONCE(polb)) {
 		pthread_mutex_lock(&polb_lock);
@@ -74,7 +79,7 @@ void *nearpm_direct_slow(nearpm_oid oid)
 			polb_translate(polb, oid);
 		pthread_mutex_unlock(&polb_lock);
 	}
-	return pool_at(pool, (u32)oid);
+	return pool_at(pool, heap_offset(pool->heap, oid));
 }
 
 static struct polb *replace_polb(struct polb *new)

@@ -72,23 +72,74 @@ int tx_add(struct tx *tx, u64 offset, size_t size)
 	return gap.size ? run(tx, add, &(struct call){ .source = &gap }) : 0;
 }
 
+/* Makes room for one more after @count items. */
+static int grow(void *items, size_t item_size, size_t count, size_t *room)
+{
+	void *grown;
+
+	if (count < *room)
+		return 0;
+	memcpy(&grown, items, sizeof(grown));
+	grown = reallocarray(grown, 2 * count + 8, item_size);
+	if (!grown)
+		return pm_fail(-ENOMEM, "no memory to track %zu changes", count);
+	memcpy(items, &grown, sizeof(grown));
+	*room = 2 * count + 8;
+	return 0;
+}
+
+static int add_late(struct tx *tx, const struct late *late)
+{
+	int err = grow(&tx->late, sizeof(*late), tx->late_count, &tx->late_room);
+
+	if (!err)
+		tx->late[tx->late_count++] = *late;
+	return err;
+}
+
+int tx_add_unsaved(struct tx *tx, u64 offset, size_t size)
+{
+	int err = range_set_reserve(&tx->log->saved, 1) ?:
+			  add_late(tx, &(struct late){ .offset = offset, .size = size });
+
+	if (!err)
+		range_set_add(&tx->log->saved, offset, offset + size);
+	return err;
+}
+
+/* The range does not count as saved, since its entry is not durable yet. */
+static int save_without_waiting(struct call *call)
+{
+	const struct late *late = call->source;
+	struct log_need need = { 0 };
+
+	log_measure(call->pool, late->offset, late->size, &need);
+	return make_room(tx_of(call), &need, late->offset, late->offset + late->size) ?:
+		       undo_save(call, NEARPM_OP_UNDO_LOG, late->offset, late->size);
+}
+
+int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size)
+{
+	struct late late = { offset, size, .stores = true };
+	int err = 0;
+
+	memcpy(late.bytes, bytes, size);
+	if (log_first_gap(tx->log, offset, size).size)
+		err = run(tx, save_without_waiting, &(struct call){ .source = &late });
+	return err ?: add_late(tx, &late);
+}
+
+/* It zeroes the call's size of a new block. */
 static int note_change(struct call *call)
 {
 	static const struct log_need mark = { NEARPM_LINE, 1 };
 	const struct change *change = call->source;
 	const struct block *block = &change->block;
 	struct tx *tx = tx_of(call);
-	int err;
+	int err = grow(&tx->changes, sizeof(*change), tx->change_count, &tx->change_room);
 
-	if (tx->change_count == tx->change_room) {
-		struct change *changes =
-			reallocarray(tx->changes, 2 * tx->change_room + 8, sizeof(*changes));
-
-		if (!changes)
-			return pm_fail(-ENOMEM, "no memory to track %zu objects", tx->change_count);
-		tx->changes = changes;
-		tx->change_room = 2 * tx->change_room + 8;
-	}
+	if (err)
+		return err;
 	err = range_set_reserve(&tx->log->saved, 1) ?:
 						      make_room(tx, &mark, block->mark_offset,
 								block->mark_offset + block->mark_size);
@@ -97,8 +148,8 @@ static int note_change(struct call *call)
 		return err;
 	tx->changes[tx->change_count++] = *change;
 	if (change->used) {
-		range_set_add(&tx->log->saved, block->offset, (u64)block->offset + change->used);
-		memset(pool_at(call->pool, block->offset), 0, change->used);
+		range_set_add(&tx->log->saved, block->offset, block->offset + change->used);
+		memset(pool_at(call->pool, block->offset), 0, call->size);
 	}
 	return 0;
 }
@@ -111,18 +162,24 @@ int tx_alloc(struct tx *tx, size_t size, u64 *offset)
 			 pm_fail(-EINVAL, "an object cannot have 0 bytes");
 
 	/* A commit may well make room, which is what ENOSPC tells a caller. */
-	if (err == -ENOMEM && tx->log->extent_count && size <= (u64)space->units * SPACE_UNIT)
+	if (err == -ENOMEM && tx->log->extent_count && space_could_hold(space, size))
 		return pm_fail(
 			-ENOSPC,
 			"heap %d has no room for %zu bytes beside this transaction's log; commit sooner",
 			tx->heap->pool->id, size);
 	if (err)
 		return err;
-	err = run(tx, note_change, &(struct call){ .source = &change });
+	err = run(tx, note_change, &(struct call){ .source = &change, .size = size });
 	if (err)
 		space_release(space, &change.block);
 	*offset = change.block.offset;
 	return err;
+}
+
+int tx_adopt(struct tx *tx, const struct block *block, size_t used)
+{
+	return run(tx, note_change,
+		   &(struct call){ .source = &(struct change){ *block, .used = used } });
 }
 
 /* Sets @change to NULL if the transaction has neither allocated nor freed that block. */
@@ -147,22 +204,84 @@ static int find_change(struct tx *tx, u64 offset, struct change **change)
 	return 0;
 }
 
-int tx_free(struct tx *tx, u64 offset)
+static int find_block(struct tx *tx, u64 offset, struct block *block, struct change **earlier)
 {
-	struct change change = { .freed = true }, *earlier;
-	int err = find_change(tx, offset, &earlier);
+	int err = find_change(tx, offset, earlier);
 
-	if (err)
-		return err;
-	if (!earlier)
-		return space_find(&tx->heap->space, offset, &change.block) ?:
-			       run(tx, note_change, &(struct call){ .source = &change });
-	if (earlier->freed)
+	if (err || !*earlier)
+		return err ?: space_find(&tx->heap->space, offset, block);
+	*block = (*earlier)->block;
+	if ((*earlier)->freed)
 		return pm_fail(-EINVAL,
 			       "this transaction has already freed the object at offset %#jx",
 			       (uintmax_t)offset);
+	return 0;
+}
+
+int tx_find(struct tx *tx, u64 offset, struct block *block)
+{
+	struct change *earlier;
+
+	return find_block(tx, offset, block, &earlier);
+}
+
+int tx_free(struct tx *tx, u64 offset)
+{
+	struct change change = { .freed = true }, *earlier;
+	int err = find_block(tx, offset, &change.block, &earlier);
+
+	if (err || !earlier)
+		return err ?: run(tx, note_change, &(struct call){ .source = &change });
 	earlier->freed = true;
 	return 0;
+}
+
+/* To the call's answer, from its source or else from zeros. */
+static int copy_in_pool(struct call *call)
+{
+	call->begun = true;
+	if (call->source)
+		memcpy(call->answer, call->source, call->size);
+	else
+		memset(call->answer, 0, call->size);
+	return 0;
+}
+
+static int move(struct tx *tx, u64 *offset, size_t kept, size_t size)
+{
+	const struct pool *pool = tx->heap->pool;
+	u64 moved;
+	int err = tx_alloc(tx, size, &moved);
+
+	if (err)
+		return err;
+	err = run(tx, copy_in_pool, &(struct call){ .source = pool_at(pool, *offset), .size = kept, .answer = pool_at(pool, moved) }) ?:
+		      tx_free(tx, *offset);
+	if (err)
+		tx->changes[tx->change_count - 1].freed = true;
+	else
+		*offset = moved;
+	return err;
+}
+
+int tx_realloc(struct tx *tx, u64 *offset, size_t old_size, size_t size)
+{
+	struct block block;
+	int err = tx_find(tx, *offset, &block);
+
+	if (err)
+		return err;
+	if (old_size > block.size)
+		return pm_fail(-ERANGE, "the object at offset %#jx has at most %ju bytes, not %zu",
+			       (uintmax_t)*offset, (uintmax_t)block.size, old_size);
+	if (!size || size > block.size || space_round_up(size) != block.size)
+		return move(tx, offset, min_t(size_t, old_size, size), size);
+	if (size <= old_size)
+		return 0;
+	return tx_add(tx, *offset + old_size, size - old_size) ?:
+								 run(tx, copy_in_pool,
+								     &(struct call){ .size = size - old_size,
+										     .answer = pool_at(tx->heap->pool, *offset + old_size) });
 }
 
 static int mark_and_commit(struct call *call)
@@ -181,6 +300,17 @@ static int mark_and_commit(struct call *call)
 		if (!change->freed)
 			err = log_add_unlogged(call->pool, call->log, block->offset, change->used);
 	}
+	for (size_t i = 0; i < tx->late_count && !err; i++) {
+		const struct late *late = &tx->late[i];
+
+		if (late->stores)
+			memcpy(pool_at(call->pool, late->offset), late->bytes, late->size);
+		else
+			err = log_add_unlogged(call->pool, call->log, late->offset, late->size);
+	}
+	/* Ranges with no entry are flushed too. */
+	if (call->log->range_count)
+		call->log->state = LOG_UNDO;
 	return err ?: commit_log(call);
 }
 
@@ -192,7 +322,7 @@ static int finish(struct tx *tx, int err, bool committed)
 			space_release(&tx->heap->space, &tx->changes[i].block);
 	if (tx->log->extent_count && !err)
 		tx_shrink_log(tx);
-	tx->change_count = 0;
+	tx->change_count = tx->late_count = 0;
 	offset_map_clear(&tx->change_at);
 	/* The log does so itself, unless the pool has failed. */
 	range_set_clear(&tx->log->saved);

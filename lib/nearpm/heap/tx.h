@@ -9,8 +9,18 @@
 /* A block that a transaction allocates, frees, or both. */
 struct change {
 	struct block block;
-	u32 used; /* the bytes that were asked for, or 0 if it is an older block */
+	u64 used; /* the bytes that were asked for, or 0 if it is an older block */
 	bool freed;
+};
+
+#define LATE_STORE_BYTES 24
+
+/* What the commit does to a range: flush it, or store to it first. */
+struct late {
+	u64 offset;
+	u64 size;
+	bool stores;
+	u8 bytes[LATE_STORE_BYTES];
 };
 
 /* There is one for each log. It belongs to the thread that has claimed it. */
@@ -21,13 +31,27 @@ struct tx {
 	struct change *changes;
 	size_t change_count;
 	size_t change_room;
+	struct late *late;
+	size_t late_count;
+	size_t late_room;
 	struct offset_map change_at; /* by offset, from 1; brought up to date by a free */
 	struct range_set borrowed; /* the log's extents */
 } __attribute__((aligned(NEARPM_LINE)));
 
 struct tx *tx_claim(struct heap *heap, bool may_wait);
 int tx_add(struct tx *tx, u64 offset, size_t size);
+/* The commit flushes the range, and an abort leaves it as it is. */
+int tx_add_unsaved(struct tx *tx, u64 offset, size_t size);
+/* The commit makes the store. Any number of them wait for their log entries together. */
+int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size);
+/* The object is zeroed. */
 int tx_alloc(struct tx *tx, size_t size, u64 *offset);
+/* Takes over a block from space_reserve(), unless it fails. The commit flushes @used bytes, not 0. */
+int tx_adopt(struct tx *tx, const struct block *block, size_t used);
+/* As space_find(), with what the transaction has allocated and without what it has freed. */
+int tx_find(struct tx *tx, u64 offset, struct block *block);
+/* Keeps @old_size bytes at most, and zeroes the rest. A failure changes nothing. */
+int tx_realloc(struct tx *tx, u64 *offset, size_t old_size, size_t size);
 int tx_free(struct tx *tx, u64 offset);
 /* These give the transaction up, whatever comes of them. */
 int tx_commit(struct tx *tx);

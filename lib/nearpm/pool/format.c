@@ -6,6 +6,8 @@
 #define POOL_MAGIC "NEARPOOL"
 #define POOL_VERSION 1
 #define HEAP_VERSION 2
+/* The same, beyond 4 GiB. Smaller heaps keep the version that older libraries know. */
+#define LARGE_HEAP_VERSION 3
 #define POOL_FEATURE_HEAP 1
 
 #define DEFAULT_LOG_COUNT 16
@@ -35,7 +37,21 @@ static u32 header_checksum(const struct pool_header *header)
 
 static u32 newest_version(bool is_heap)
 {
-	return is_heap ? HEAP_VERSION : POOL_VERSION;
+	return is_heap ? LARGE_HEAP_VERSION : POOL_VERSION;
+}
+
+static u32 more_ids(bool is_heap, u64 size)
+{
+	return is_heap ? (size - 1) >> 32 : 0;
+}
+
+static bool ids_are_possible(const struct pool_header *header)
+{
+	u32 more = more_ids(header->features & POOL_FEATURE_HEAP, header->geometry.size);
+
+	return header->id && header->id <= INT32_MAX - more &&
+	       (!more ||
+		(header->version >= LARGE_HEAP_VERSION && header->geometry.size <= HEAP_MAX_SIZE));
 }
 
 /* The logs share a quarter of the pool. */
@@ -106,7 +122,9 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 		.log_size = log_size,
 	};
 	geometry->data_offset = nearpm_log_offset(geometry, log_count);
-	pool->version = newest_version(pool->is_heap);
+	pool->more_ids = more_ids(pool->is_heap, size);
+	pool->version =
+		pool->is_heap && !pool->more_ids ? HEAP_VERSION : newest_version(pool->is_heap);
 	pool->layout = layout_of(geometry, shadow_pages);
 	if (size < pool->layout.user + NEARPM_PAGE)
 		return pm_fail(-EINVAL,
@@ -152,8 +170,7 @@ int format_read(struct pool *pool, const char *path)
 		return pm_fail(-EPROTONOSUPPORT,
 			       "%s has format version %u, features %#x: it needs a newer libnearpm",
 			       path, header.version, header.features);
-	if (!nearpm_geometry_valid(&header.geometry) || !header.id || header.id > INT32_MAX ||
-	    (header.features & POOL_FEATURE_HEAP && header.geometry.size > HEAP_MAX_SIZE) ||
+	if (!nearpm_geometry_valid(&header.geometry) || !ids_are_possible(&header) ||
 	    header.shadow_pages > max_shadow_pages(header.geometry.log_size) ||
 	    layout_of(&header.geometry, header.shadow_pages).user >= header.geometry.size)
 		return pm_fail(-EUCLEAN, "%s is damaged: its header is impossible", path);
@@ -164,6 +181,7 @@ int format_read(struct pool *pool, const char *path)
 	pool->id = header.id;
 	pool->version = header.version;
 	pool->is_heap = header.features & POOL_FEATURE_HEAP;
+	pool->more_ids = more_ids(pool->is_heap, header.geometry.size);
 	pool->layout = layout_of(&header.geometry, header.shadow_pages);
 	pool->binding.target.geometry = header.geometry;
 	return 0;

@@ -8,8 +8,7 @@
 /* The two entries that switch a page. */
 #define POOL_SWITCH_BYTES (2 * NEARPM_LINE)
 
-/* An offset in a heap has 32 bits. */
-#define HEAP_MAX_SIZE (1ull << 32)
+#define HEAP_MAX_SIZE (1ull << 40)
 
 int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *opts);
 /* Into a file of zeros that has no name yet. */

@@ -22,6 +22,7 @@ struct pool_layout {
 /* Only @failed changes while a pool is open. */
 struct pool {
 	int id;
+	u32 more_ids; /* those after it, into which the ids of a large heap's objects run on */
 	bool failed; /* a log may differ from its copy, until the next open */
 	struct pm_mapping mapping;
 	struct binding binding;
@@ -38,6 +39,11 @@ struct pool {
 static inline const struct nearpm_geometry *pool_geometry(const struct pool *pool)
 {
 	return &pool->binding.target.geometry;
+}
+
+static inline bool pool_has_id(const struct pool *pool, u32 id)
+{
+	return id - pool->id <= pool->more_ids;
 }
 
 static inline void *pool_at(const struct pool *pool, u64 offset)

@@ -10,6 +10,7 @@
 
 #define DEFAULT_DEVICE "/dev/nearpm0"
 #define TABLE_SLOTS (2 * NEARPM_RING_MAX_POOLS)
+#define MAX_LARGE_HEAPS 64
 
 struct table_slot {
 	int id; /* 0 if free; stored after @pool */
@@ -29,6 +30,7 @@ static struct {
 	unsigned int pool_count;
 	unsigned int longest_probe;
 	struct table_slot table[TABLE_SLOTS];
+	u64 id_runs[MAX_LARGE_HEAPS]; /* of pools with several ids: see id_run(); 0 if free */
 } registry;
 
 void registry_lock(void)
@@ -63,6 +65,7 @@ static void forget_in_child(void)
 			registry.pool_count--;
 		}
 	}
+	memset(registry.id_runs, 0, sizeof(registry.id_runs));
 	close_devices(true);
 	registry_unlock();
 }
@@ -100,11 +103,51 @@ struct pool *registry_find(int pool_id)
 	return slot ? slot->pool : NULL;
 }
 
-int registry_admit(int pool_id, const char *path)
+/* One word, since a lookup may not touch a pool that another thread could be closing. */
+static u64 id_run(const struct pool *pool)
 {
-	if (find_slot(pool_id))
-		return pm_fail(-EEXIST, "%s has id %d, and so has a pool that is already open",
-			       path, pool_id);
+	return (u64)pool->id << 32 | pool->more_ids;
+}
+
+static u64 *find_id_run(u64 run)
+{
+	for (size_t i = 0; i < MAX_LARGE_HEAPS; i++)
+		if (registry.id_runs[i] == run)
+			return &registry.id_runs[i];
+	return NULL;
+}
+
+struct pool *registry_find_owner(u32 id)
+{
+	struct pool *pool = registry_find(id);
+
+	for (size_t i = 0; !pool && id && i < MAX_LARGE_HEAPS; i++) {
+		u64 run = READ_ONCE(registry.id_runs[i]);
+
+		if (id - (u32)(run >> 32) <= (u32)run)
+			pool = registry_find(run >> 32);
+	}
+	return pool;
+}
+
+u32 registry_taken_id(const struct pool *pool)
+{
+	for (u32 id = pool->id; pool_has_id(pool, id); id++)
+		if (registry_find_owner(id))
+			return id;
+	return 0;
+}
+
+int registry_admit(const struct pool *pool, const char *path)
+{
+	u32 taken = registry_taken_id(pool);
+
+	if (taken)
+		return pm_fail(-EEXIST, "%s has id %u, and so has a pool that is already open",
+			       path, taken);
+	if (pool->more_ids && !find_id_run(0))
+		return pm_fail(-EMFILE, "cannot open %s: the limit is %d open heaps of over 4 GiB",
+			       path, MAX_LARGE_HEAPS);
 	if (registry.pool_count == NEARPM_RING_MAX_POOLS)
 		return pm_fail(-EMFILE, "cannot open %s: the limit is %d open pools", path,
 			       NEARPM_RING_MAX_POOLS);
@@ -130,6 +173,8 @@ void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool))
 	slot_at(pool->id, probe)->pool = pool;
 	/* A lookup that sees the id sees the whole pool. */
 	smp_store_release(&slot_at(pool->id, probe)->id, pool->id);
+	if (pool->more_ids)
+		WRITE_ONCE(*find_id_run(0), id_run(pool));
 	registry.pool_count++;
 }
 
@@ -138,6 +183,8 @@ void registry_remove(const struct pool *pool)
 	struct table_slot *slot = find_slot(pool->id);
 
 	pool->withdraw(pool);
+	if (pool->more_ids)
+		WRITE_ONCE(*find_id_run(id_run(pool)), 0);
 	WRITE_ONCE(slot->id, 0);
 	slot->pool = NULL;
 	registry.pool_count--;

@@ -7,8 +7,10 @@
 
 /* This needs no lock. It gives NULL for a pool that is not open. */
 struct pool *registry_find(int pool_id);
+/* The same for any of a pool's ids. */
+struct pool *registry_find_owner(u32 id);
 
-/* The same, and it records why. */
+/* As registry_find(), and it records why. */
 static inline struct pool *registry_get(int pool_id)
 {
 	struct pool *pool = registry_find(pool_id);
@@ -26,7 +28,9 @@ int registry_device(int node, struct device **device);
 /* Another of the same kind, for the caller alone. These two take the lock themselves. */
 int registry_open_device(int node, struct device **device);
 void registry_close_device(struct device *device, bool inherited);
-int registry_admit(int pool_id, const char *path);
+/* One of its ids that an open pool has too, or 0. */
+u32 registry_taken_id(const struct pool *pool);
+int registry_admit(const struct pool *pool, const char *path);
 void registry_for_each(void (*visit)(const struct pool *pool));
 /* @withdraw is called just before the pool leaves, also in a child of fork(). */
 void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool));

@@ -3,6 +3,8 @@
 #ifndef TESTS_LIB_HEAP_FIXTURE_H
 #define TESTS_LIB_HEAP_FIXTURE_H
 
+#include <stdio.h>
+
 #include "../../fixture.h"
 #include "heap_work.h"
 
@@ -30,6 +32,16 @@ static inline int create_growing_heap(size_t size, unsigned int logs)
 
 	assert_ok(heap);
 	return heap;
+}
+
+static inline void unpack_sample(const char *name, const char *path)
+{
+	size_t size;
+	char *packed = read_sample(name, &size);
+
+	write_file("sample.xz", packed, size);
+	free(packed);
+	ck_assert(!system("xz --decompress sample.xz") && !rename("sample", path));
 }
 
 static inline struct nearpm_heap_info heap_info_of(int heap)

@@ -65,14 +65,19 @@ static inline int shelf_update(nearpm_oid shelf, struct shelf_copy *copy)
 }
 
 /* One transaction in five is aborted first. */
-static inline int shelf_transact(nearpm_oid shelf, struct shelf_copy *copy)
+static inline int shelf_transact_in(int pool, nearpm_oid shelf, struct shelf_copy *copy)
 {
 	struct shelf_copy spare = *copy;
-	int pool = shelf >> 32, err = 0;
+	int err = 0;
 
 	if (copy->count % 5 == 4)
 		err = nearpm_tx_begin(pool) ?: shelf_update(shelf, &spare) ?: nearpm_tx_abort();
 	return err ?: nearpm_tx_begin(pool) ?: shelf_update(shelf, copy) ?: nearpm_tx_commit();
+}
+
+static inline int shelf_transact(nearpm_oid shelf, struct shelf_copy *copy)
+{
+	return shelf_transact_in(shelf >> 32, shelf, copy);
 }
 
 /* Advances @copy to the shelf's count. Gives the shelf's objects, or -1 if it is wrong. */

@@ -132,7 +132,7 @@ LOOP_TEST(mistakes_are_named, 0, 2)
 	    other = create_heap("b", 1 << 20, 0, 0);
 	nearpm_oid root = nearpm_root(heap, 64), oid;
 
-	assert_fails(nearpm_heap_create("c", (4ull << 30) + 1, NULL), EFBIG, "4 GiB");
+	assert_fails(nearpm_heap_create("c", (1ull << 40) + 1, NULL), EFBIG, "1 TiB");
 	assert_fails(nearpm_heap_create("c", 90000, NULL), EINVAL, "at least");
 	assert_fails(nearpm_tx_begin(plain), EINVAL, "not a heap");
 	assert_fails(NearPM_commit_log(heap, 0), EINVAL, "is a heap");

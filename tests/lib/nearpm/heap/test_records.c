@@ -17,12 +17,7 @@
 
 static int open_sample(int version)
 {
-	size_t size;
-	char *packed = read_sample(version == 1 ? "heap-v1.xz" : "heap-v2.xz", &size);
-
-	write_file(POOL ".xz", packed, size);
-	free(packed);
-	ck_assert_int_eq(system("xz --decompress " POOL ".xz"), 0);
+	unpack_sample(version == 1 ? "heap-v1.xz" : "heap-v2.xz", POOL);
 	return open_pool();
 }
 
