@@ -24,6 +24,11 @@ test_workloads_match_their_references() {
 	nearpm-bench --ops 1500 run btree libpmemobj
 }
 
+test_overlapped_checkpoints_restore_their_range() {
+	nearpm-bench --percent 1 --out . overlap
+	assert_eq "$(jq '.rows | length' overlap.json)" 4 "the sizes of range"
+}
+
 test_lost_output_is_an_error() {
 	local tool
 

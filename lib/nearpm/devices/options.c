@@ -7,6 +7,9 @@
 #include "model/base/parse.h"
 #include "nearpm/devices/options.h"
 
+/* The ring holds this many times what the FIFOs do, so that posting a large range does not wait. */
+#define RING_FIFOS 32
+
 #define FIELD(member) offsetof(struct device_options, member)
 
 static const struct known_option {
@@ -104,7 +107,8 @@ int options_parse(struct device_options *options, u32 default_offload, const cha
 	if (setup->interleave & (setup->interleave - 1))
 		return pm_fail(-EINVAL, "device option interleave must be a power of two");
 
-	while (setup->slot_count < setup->devices * setup->fifo_depth)
+	while (setup->slot_count < RING_FIFOS * setup->devices * setup->fifo_depth &&
+	       setup->slot_count < NEARPM_RING_MAX_SLOTS)
 		setup->slot_count *= 2;
 	if (!setup->threads)
 		setup->threads = default_threads(setup);

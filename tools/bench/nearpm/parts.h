@@ -10,6 +10,7 @@ void measure_translation(void);
 void measure_maps(void);
 void measure_scaling(void);
 void measure_workloads(void);
+void measure_overlap(void);
 void model_polb(void);
 void model_offloading(void);
 

@@ -93,3 +93,31 @@ TEST(idle_unit_uses_no_cpu)
 	ck_assert_int_lt(clock() - before, CLOCKS_PER_SEC / 50);
 	assert_ok(NearPM_commit_log(pool, 0));
 }
+
+static size_t count_in_pool_file(char byte)
+{
+	size_t size, count = 0;
+	char *bytes = read_file(POOL, &size);
+
+	for (size_t i = 0; i < size; i += 4096)
+		count += bytes[i + 2048] == byte ? 4096 : 0;
+	free(bytes);
+	return count;
+}
+
+/* These units run one command in four as it is posted, and the others when the caller waits. */
+TEST(posting_a_large_range_does_not_wait)
+{
+	const size_t size = 8 << 20;
+	const struct nearpm_pool_opts opts = { sizeof(opts), .log_size = 9 << 20, .log_count = 1 };
+	char *data;
+	int pool;
+
+	assert_ok(NearPM_init_device("embedded,schedule=1"));
+	assert_ok(pool = nearpm_pool_create(POOL, 20 << 20, &opts));
+	data = memset(nearpm_pool_data(pool, NULL), 0x5a, size);
+	assert_ok(nearpm_ckpoint_create_async(pool, 0, data, size));
+	ck_assert_uint_lt(count_in_pool_file(0x5a), size + size / 2);
+	assert_ok(nearpm_wait(pool, 0));
+	ck_assert_uint_gt(count_in_pool_file(0x5a), size + size / 10 * 9);
+}
