@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "error.h"
+#include "observer.h"
 
 #define MESSAGE_BYTES (PATH_MAX + 256)
 
@@ -39,6 +40,8 @@ int pm_fail(int err, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(message, message ? MESSAGE_BYTES : 0, format, args);
 	va_end(args);
+	if (pm_is_observed())
+		pm_observer->failed(message ?: "");
 	errno = -err;
 	return err;
 }
@@ -56,6 +59,8 @@ int pm_fail_system(int err, const char *format, ...)
 	va_end(args);
 	used = strlen(message);
 	snprintf(message + used, MESSAGE_BYTES - used, ": %s", strerror(-err));
+	if (pm_is_observed())
+		pm_observer->failed(message);
 	errno = -err;
 	return err;
 }

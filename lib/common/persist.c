@@ -3,35 +3,41 @@
 #include <errno.h>
 #include <libpmem.h>
 
+#include "observer.h"
 #include "persist.h"
 
 void pm_write(void *to, const void *from, size_t size)
 {
-	pmem_memcpy(to, from, size, PMEM_F_MEM_NODRAIN | PMEM_F_MEM_NONTEMPORAL);
+	PM_STEP(PM_WRITE, to, size,
+		pmem_memcpy(to, from, size, PMEM_F_MEM_NODRAIN | PMEM_F_MEM_NONTEMPORAL));
 }
 
 void pm_copy(void *to, const void *from, size_t size)
 {
-	pmem_memcpy(to, from, size, PMEM_F_MEM_NODRAIN | PMEM_F_MEM_TEMPORAL);
+	PM_STEP(PM_WRITE, to, size,
+		pmem_memcpy(to, from, size, PMEM_F_MEM_NODRAIN | PMEM_F_MEM_TEMPORAL));
 }
 
 void pm_publish(uint64_t *to, uint64_t word)
 {
 	__atomic_store_n(to, word, __ATOMIC_RELEASE);
-	pmem_flush(to, sizeof(*to));
+	PM_STEP(PM_FLUSH, to, sizeof(*to), pmem_flush(to, sizeof(*to)));
 }
 
 void pm_flush(const void *address, size_t size)
 {
-	pmem_flush(address, size);
+	PM_STEP(PM_FLUSH, address, size, pmem_flush(address, size));
 }
 
 void pm_drain(void)
 {
-	pmem_drain();
+	PM_STEP(PM_FENCE, NULL, 0, pmem_drain());
 }
 
 int pm_msync(const void *address, size_t size)
 {
-	return pmem_msync(address, size) ? -errno : 0;
+	int err;
+
+	PM_STEP(PM_MSYNC, address, size, err = pmem_msync(address, size) ? -errno : 0);
+	return err;
 }

@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "common/guard.h"
+#include "common/observer.h"
 #include "nearpm/devices/embedded.h"
 #include "nearpm/devices/kernel.h"
 #include "nearpm/devices/stepped.h"
@@ -22,6 +23,11 @@ static int choose_ops(struct device *device)
 		return pm_fail(-ENODEV, "unknown device \"%s\": use /dev/nearpm0, embedded or cpu",
 			       device->name);
 
+	/* The recorder takes each command whole, on the thread that gives it. */
+	if (pm_is_observed()) {
+		device->ops = &cpu_device_ops;
+		device->options.setup.devices = 1;
+	}
 	if (device->options.schedule && device->ops != &cpu_device_ops)
 		device->ops = &stepped_device_ops;
 	return 0;
@@ -70,6 +76,8 @@ int device_attach(struct binding *pool)
 {
 	const struct device_ops *ops = pool->device->ops;
 
+	if (pm_is_observed())
+		pm_observer->opened();
 	pool->handle = ops->attach ? ops->attach(pool->device, &pool->target) : 0;
 	return pool->handle < 0 ? pool->handle : 0;
 }

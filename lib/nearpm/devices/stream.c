@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Routes each command to the device's units or to the calling thread. */
 #include "common/error.h"
+#include "common/observer.h"
 #include "common/persist.h"
 #include "nearpm/devices/memory.h"
 #include "nearpm/devices/stream.h"
@@ -16,6 +17,33 @@ static int run_here(const struct binding *pool, const struct nearpm_command *com
 	return err ? pm_fail_system(err, "command %u was refused", command->opcode) : 0;
 }
 
+static __attribute__((cold)) int run_observed(const struct binding *pool,
+					      const struct nearpm_command *command)
+{
+	const char *base = pointer_to(pool->target.base), *source = NULL;
+	enum pm_step step = PM_COPY;
+	int err;
+
+	switch (command->opcode) {
+	case NEARPM_OP_UNDO_LOG:
+	case NEARPM_OP_CHECKPOINT:
+		step = PM_SAVE;
+		break;
+	case NEARPM_OP_PERSIST:
+		step = PM_FLUSH;
+		break;
+	case NEARPM_OP_DELETE_LOG:
+		step = PM_DELETE;
+		break;
+	case NEARPM_OP_SHADOW_COPY:
+		source = base + command->source;
+	}
+	pm_observer->begin(step, base + command->offset, command->size, source);
+	err = run_here(pool, command);
+	pm_observer->end();
+	return err;
+}
+
 int device_submit(const struct binding *pool, struct stream *stream, struct nearpm_command *command,
 		  enum route route)
 {
@@ -26,7 +54,7 @@ int device_submit(const struct binding *pool, struct stream *stream, struct near
 	if (route == ROUTE_CPU || !pool->device->queue.ring) {
 		WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
 		stream->undrained = true;
-		return run_here(pool, command);
+		return pm_is_observed() ? run_observed(pool, command) : run_here(pool, command);
 	}
 	err = ops->enter ? ops->enter(pool->device) : 0;
 	if (err)

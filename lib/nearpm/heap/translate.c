@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT
 /*
  * The table behind nearpm_direct(), and what happens when it has no answer. While a
- * POLB is modelled the table is empty, so accounting costs nothing when it is off.
+ * POLB is modelled, or ids are observed, the table is empty, so neither costs anything when off.
  */
 #include <stdlib.h>
 
+#include "common/observer.h"
 #include "nearpm/heap/heap.h"
 #include "nearpm/heap/polb.h"
 #include "nearpm/heap/translate.h"
@@ -43,7 +44,7 @@ bool translation_slot_is_free(int pool_id)
 /* Each of a large heap's slots describes all of it. */
 void translation_add(const struct pool *pool)
 {
-	if (!pool->heap || polb)
+	if (!pool->heap || polb || pm_ids_are_observed())
 		return;
 	for (u32 id = pool->id; pool_has_id(pool, id); id++) {
 		struct nearpm_translation *slot = slot_of(id);
@@ -67,12 +68,28 @@ void translation_remove(const struct pool *pool)
 			WRITE_ONCE(slot_of(id)->size, 0);
 }
 
+static void translate_again(const void *oid)
+{
+	nearpm_direct(*(const nearpm_oid *)oid);
+}
+
+static void observe(nearpm_oid oid)
+{
+	if (pm_observe_id(oid, translate_again, &oid))
+		return;
+	registry_lock();
+	registry_for_each(translation_add);
+	registry_unlock();
+}
+
 void *nearpm_direct_slow(nearpm_oid oid)
 {
 	const struct pool *pool = registry_find_owner(oid >> 32);
 
 	if (!pool || !pool->heap || !heap_holds(pool->heap, heap_offset(pool->heap, oid), 1))
 		return NULL;
+	if (pm_ids_are_observed())
+		observe(oid);
 	if (READ_ONCE(polb)) {
 		pthread_mutex_lock(&polb_lock);
 		if (polb)

@@ -2,6 +2,7 @@
 /* Finds and writes the entries of a log that has outgrown its own place. */
 #include <stdlib.h>
 
+#include "common/observer.h"
 #include "nearpm/devices/memory.h"
 #include "nearpm/logs/extent.h"
 
@@ -112,5 +113,6 @@ u32 extent_fit(const struct pool *pool, struct log *log, u32 size)
 void extent_save(const struct pool *pool, struct log *log, u64 offset, u32 size)
 {
 	WRITE_ONCE(log->stream.cpu_commands, log->stream.cpu_commands + 1);
-	write_entry(pool, log, NEARPM_ENTRY_UNDO, offset, size);
+	PM_STEP(PM_SAVE, pool_at(pool, offset), size,
+		write_entry(pool, log, NEARPM_ENTRY_UNDO, offset, size));
 }
