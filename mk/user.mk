@@ -125,8 +125,8 @@ guest-suites: $(GUEST_SUITES)
 native-suites: $(NATIVE_SUITES)
 	@:
 
-# Without the preloaded library, which would stand in for fork() and others.
-LIBRARY_SOURCES := $(filter-out lib/heap-preload/%,$(filter lib/%,$(USER_SOURCES)))
+# Without the preloaded libraries, which would stand in for fork(), libpmemobj and others.
+LIBRARY_SOURCES := $(filter-out lib/heap-preload/% lib/pmemobj/%,$(filter lib/%,$(USER_SOURCES)))
 
 $(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(LIBRARY_SOURCES)) $(BUILD)/obj/sources
 	$(archive)

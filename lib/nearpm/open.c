@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "common/persist.h"
 #include "nearpm/base/node.h"
 #include "nearpm/heap/heap.h"
 #include "nearpm/heap/translate.h"
+#include "nearpm/labelled.h"
 #include "nearpm/logs/recover.h"
 #include "nearpm/pool/format.h"
 #include "nearpm/pool/registry.h"
@@ -22,26 +24,102 @@ static void pool_free(struct pool *pool)
 	free(pool);
 }
 
-static int write_empty(void *base, void *argument)
-{
-	struct pool *pool = argument;
+enum arrival {
+	OPEN_FILE,
+	PREVIEW_FILE,
+	CREATE_POOL,
+	CREATE_HEAP,
+	FORMAT_HEAP, /* in a file that exists */
+};
 
+struct opening {
+	const char *path;
+	enum arrival how;
+	size_t size;
+	const struct nearpm_pool_opts *opts;
+	const struct pool_label *label;
+	struct pool *pool;
+};
+
+static void write_records(struct pool *pool, char *base)
+{
 	if (pool->is_heap)
 		heap_format(pool, base);
-	format_write(pool, base);
+	format_write_heads(pool, base);
+}
+
+static void write_first_page(const struct opening *opening, char *base)
+{
+	if (opening->label)
+		memcpy(base + POOL_LABEL_OFFSET, opening->label->bytes, opening->label->size);
+	format_write_header(opening->pool, base);
+}
+
+static int write_empty(void *base, void *argument)
+{
+	const struct opening *opening = argument;
+
+	write_records(opening->pool, base);
+	write_first_page(opening, base);
 	return 0;
 }
 
-struct opening {
-	struct pool *pool;
-	const char *path;
-};
+static int persist_start(const struct pool *pool, size_t size)
+{
+	pm_flush(pool->mapping.base, size);
+	pm_drain();
+	return pm_mapping_sync(&pool->mapping, 0, size);
+}
+
+/* The file has its name already, so the header comes once all else is durable. */
+static int write_in_place(void *argument)
+{
+	const struct opening *opening = argument;
+	struct pool *pool = opening->pool;
+	int err;
+
+	memset(pool->mapping.base, 0, pool->layout.user);
+	write_records(pool, pool->mapping.base);
+	err = persist_start(pool, heap_records_end(pool));
+	if (err)
+		return err;
+	write_first_page(opening, pool->mapping.base);
+	return persist_start(pool, NEARPM_PAGE);
+}
+
+static int check_blank(void *argument)
+{
+	const struct opening *opening = argument;
+	const struct pm_mapping *mapping = &opening->pool->mapping;
+
+	if (mapping->size < opening->size)
+		return pm_fail(-EINVAL, "%s has fewer than %zu bytes", opening->path,
+			       opening->size);
+	if (mapping->base[0] || memcmp(mapping->base, mapping->base + 1, NEARPM_PAGE - 1))
+		return pm_fail(-EEXIST, "%s is in use: its first 4096 bytes are not all zero",
+			       opening->path);
+	return 0;
+}
 
 static int read_header(void *argument)
 {
 	const struct opening *opening = argument;
+	const struct pool_label *label = opening->label;
+	struct pool *pool = opening->pool;
+	int err = format_read(pool, opening->path);
 
-	return format_read(opening->pool, opening->path);
+	if (err)
+		return err;
+	if (label && !pool->has_label)
+		return pm_fail(-EINVAL, "%s is for nearpm_pool_open(), not for libnearpm-pmemobj",
+			       opening->path);
+	if (label)
+		return label->check(label, pool_at(pool, POOL_LABEL_OFFSET), opening->path);
+	if (pool->has_label && opening->how != PREVIEW_FILE)
+		return pm_fail(-EINVAL,
+			       "%s is for pmemobj_open(), with libnearpm-pmemobj preloaded",
+			       opening->path);
+	return 0;
 }
 
 static int prepare_pool(void *argument)
@@ -61,13 +139,13 @@ static int prepare_pool(void *argument)
 }
 
 /* Take a mapped file into use. Returns the pool's id. */
-static int start_pool(struct pool *pool, const char *path)
+static int start_pool(struct opening *opening)
 {
-	struct opening opening = { pool, path };
+	struct pool *pool = opening->pool;
 	int err;
 
 	pool->binding.target.base = (uintptr_t)pool->mapping.base;
-	err = pool_guard(pool, prepare_pool, &opening) ?: device_attach(&pool->binding);
+	err = pool_guard(pool, prepare_pool, opening) ?: device_attach(&pool->binding);
 	if (err)
 		return err;
 	registry_add(pool, translation_remove);
@@ -106,93 +184,122 @@ static int choose_id_and_salt(struct pool *pool, int wanted_id)
 	return 0;
 }
 
-static int create_pool(struct pool *pool, const char *path, size_t size,
-		       const struct nearpm_pool_opts *opts)
+static int plan_pool(const struct opening *opening)
 {
-	int result = format_plan(pool, size, opts) ?: choose_id_and_salt(pool, opts->id);
+	struct pool *pool = opening->pool;
 
-	result = result ?: registry_admit(pool, path);
-	result = result ?: pm_mapping_create(&pool->mapping, path, size, write_empty, pool);
+	pool->is_heap = opening->how != CREATE_POOL;
+	pool->has_label = opening->label;
+	if (pool->is_heap && opening->size > HEAP_MAX_SIZE)
+		return pm_fail(-EFBIG,
+			       "heap size %zu is over the limit of 1 TiB; use several heaps",
+			       opening->size);
+	return format_plan(pool, opening->size, opening->opts)	   ?:
+		       choose_id_and_salt(pool, opening->opts->id) ?:
+		       registry_admit(pool, opening->path);
+}
+
+static int create_pool(struct opening *opening)
+{
+	int result = plan_pool(opening) ?:
+					  pm_mapping_create(&opening->pool->mapping, opening->path,
+							    opening->size, write_empty, opening);
+
 	if (result)
 		return result;
-	result = start_pool(pool, path);
+	result = start_pool(opening);
 	if (result < 0)
-		unlink(path);
+		unlink(opening->path);
 	return result;
 }
 
-static int open_pool(struct pool *pool, const char *path, bool as_copy)
+static int format_pool(struct opening *opening)
 {
-	struct opening opening = { pool, path };
-	int err = pm_mapping_open(&pool->mapping, path, as_copy, read_header, &opening);
+	struct pool *pool = opening->pool;
+	int err = plan_pool(opening);
 
-	return err ?: start_pool(pool, path);
+	err = err ?: pm_mapping_open(&pool->mapping, opening->path, false, check_blank, opening);
+	err = err ?: pool_guard(pool, write_in_place, opening);
+	return err ?: start_pool(opening);
 }
 
-enum arrival {
-	OPEN_FILE,
-	PREVIEW_FILE,
-	CREATE_POOL,
-	CREATE_HEAP
-};
+static int open_pool(struct opening *opening)
+{
+	int err = pm_mapping_open(&opening->pool->mapping, opening->path,
+				  opening->how == PREVIEW_FILE, read_header, opening);
+
+	return err ?: start_pool(opening);
+}
 
 /* Holding the lock throughout also keeps fork() out. */
-static int add_pool(const char *path, enum arrival how, size_t size,
-		    const struct nearpm_pool_opts *opts)
+static int add_pool(struct opening *opening)
 {
-	struct pool *pool;
+	static int (*const ways[])(struct opening * opening) = {
+		[OPEN_FILE] = open_pool,     [PREVIEW_FILE] = open_pool,
+		[CREATE_POOL] = create_pool, [CREATE_HEAP] = create_pool,
+		[FORMAT_HEAP] = format_pool,
+	};
 	int result;
 
-	if (!path)
+	if (!opening->path)
 		return pm_fail(-EINVAL, "the pool's path is NULL");
-	pool = calloc(1, sizeof(*pool));
-	if (!pool)
-		return pm_fail(-ENOMEM, "no memory for %s", path);
+	opening->pool = calloc(1, sizeof(*opening->pool));
+	if (!opening->pool)
+		return pm_fail(-ENOMEM, "no memory for %s", opening->path);
 
-	pool->is_heap = how == CREATE_HEAP;
 	registry_lock();
-	result = registry_device(-1, &pool->binding.device);
-	if (!result && (how == OPEN_FILE || how == PREVIEW_FILE))
-		result = open_pool(pool, path, how == PREVIEW_FILE);
-	else if (!result)
-		result = create_pool(pool, path, size, opts);
+	result = registry_device(-1, &opening->pool->binding.device) ?: ways[opening->how](opening);
 	if (result < 0)
-		pool_free(pool);
+		pool_free(opening->pool);
 	registry_unlock();
 	return result;
 }
 
-int nearpm_pool_create(const char *path, size_t size, const struct nearpm_pool_opts *opts)
+static int create(const char *path, enum arrival how, size_t size,
+		  const struct nearpm_pool_opts *opts)
 {
 	struct nearpm_pool_opts known = { 0 };
 	int err = opts ? copy_opts(&known, opts) : 0;
 
-	return err ?: add_pool(path, CREATE_POOL, size, &known);
+	return err ?: add_pool(&(struct opening){ path, how, size, .opts = &known });
+}
+
+int nearpm_pool_create(const char *path, size_t size, const struct nearpm_pool_opts *opts)
+{
+	return create(path, CREATE_POOL, size, opts);
 }
 
 int nearpm_heap_create(const char *path, size_t size, const struct nearpm_pool_opts *opts)
 {
-	struct nearpm_pool_opts known = { 0 };
-	int err = opts ? copy_opts(&known, opts) : 0;
-
-	if (size > HEAP_MAX_SIZE)
-		return pm_fail(-EFBIG,
-			       "heap size %zu is over the limit of 1 TiB; use several heaps", size);
-	return err ?: add_pool(path, CREATE_HEAP, size, &known);
+	return create(path, CREATE_HEAP, size, opts);
 }
 
 int nearpm_pool_open(const char *path)
 {
-	return add_pool(path, OPEN_FILE, 0, NULL);
+	return add_pool(&(struct opening){ path, .how = OPEN_FILE });
 }
 
 int nearpm_private_pool_preview(const char *path, bool *is_heap)
 {
-	int id = NearPM_init_device("cpu") ?: add_pool(path, PREVIEW_FILE, 0, NULL);
+	int id = NearPM_init_device("cpu") ?:
+					     add_pool(&(struct opening){ path, .how = PREVIEW_FILE });
 
 	if (id > 0)
 		*is_heap = registry_find(id)->is_heap;
 	return id;
+}
+
+int labelled_create(const char *path, size_t size, bool in_place,
+		    const struct nearpm_pool_opts *opts, const struct pool_label *label)
+{
+	return add_pool(&(struct opening){ path, in_place ? FORMAT_HEAP : CREATE_HEAP, size, opts,
+					   .label = label });
+}
+
+int labelled_open(const char *path, bool as_copy, const struct pool_label *label)
+{
+	return add_pool(
+		&(struct opening){ path, as_copy ? PREVIEW_FILE : OPEN_FILE, .label = label });
 }
 
 static int stop_pool(struct pool *pool)

@@ -24,6 +24,14 @@ void heap_format(struct pool *pool, char *base)
 	records_format(&records, (u64 *)(base + records.words));
 }
 
+u64 heap_records_end(struct pool *pool)
+{
+	struct records records;
+
+	records_init(&records, pool, space_start(pool));
+	return records.first_unit;
+}
+
 int heap_start(struct pool *pool)
 {
 	static u64 serials; /* under the registry's lock */
@@ -57,6 +65,7 @@ void heap_free(struct heap *heap)
 		free(heap->txs[i].late);
 		free(heap->txs[i].change_at.items);
 		free(heap->txs[i].borrowed.nodes);
+		free(heap->txs[i].given.nodes);
 	}
 	space_destroy(&heap->space);
 	free(heap);
@@ -115,12 +124,15 @@ int nearpm_persist(nearpm_oid oid, size_t size)
 int nearpm_heap_get_info(int pool_id, struct nearpm_heap_info *info)
 {
 	struct heap *heap = heap_find(pool_id);
+	struct usage usage = { 0 };
+	int err;
 
 	if (!heap)
 		return -EBADF;
 	if (!info || info->struct_size < sizeof(*info))
 		return pm_fail(-EINVAL, "set struct_size to sizeof(struct nearpm_heap_info)");
-	*info = (struct nearpm_heap_info){ sizeof(*info),
-					   .total_bytes = space_bytes(&heap->space) };
-	return space_count(&heap->space, &info->objects, &info->used_bytes) ?: root_check(heap);
+	err = space_count(&heap->space, &usage);
+	*info = (struct nearpm_heap_info){ sizeof(*info), usage.blocks, usage.bytes,
+					   space_bytes(&heap->space) };
+	return err ?: root_check(heap);
 }

@@ -19,6 +19,8 @@ struct heap {
 
 /* Makes the zeros at @base an empty heap. */
 void heap_format(struct pool *pool, char *base);
+/* Where what that writes ends. */
+u64 heap_records_end(struct pool *pool);
 int heap_start(struct pool *pool);
 void heap_free(struct heap *heap);
 struct heap *heap_find(int pool_id);

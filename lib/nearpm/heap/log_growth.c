@@ -21,7 +21,8 @@ static int borrow(struct tx *tx, u64 count, u64 start, u64 end)
 	u64 *extents;
 	int err;
 
-	if (count > space->records.units || count > extents_possible(tx->heap->pool, log))
+	if (tx->may_not_borrow || count > space->records.units ||
+	    count > extents_possible(tx->heap->pool, log))
 		return 1;
 	err = extents_make_room(log, count) ?: range_set_reserve(&tx->borrowed, count);
 	if (err)
@@ -66,9 +67,41 @@ int tx_grow_log(struct tx *tx, const struct log_need *need, u64 start, u64 end)
 		log->index, pool->id, (uintmax_t)need->bytes);
 }
 
+int tx_give_log(struct tx *tx, u64 offset, u64 size)
+{
+	const struct records *records = &tx->heap->space.records;
+	u32 end = min_t(u32, unit_at(records, offset + size), records->units);
+	struct log *log = tx->log;
+
+	for (u32 unit = unit_at(records, offset + SPACE_UNIT - 1);
+	     unit < end && extents_possible(tx->heap->pool, log); unit++) {
+		u64 extent = unit_offset(records, unit);
+		int err = extents_make_room(log, 1) ?: range_set_reserve(&tx->borrowed, 1);
+
+		err = err ?: range_set_reserve(&tx->given, 1);
+		if (err)
+			return err;
+		if (is_in_the_way(log, extent, 0, 0) ||
+		    range_set_overlaps(&tx->borrowed, extent, extent + EXTENT_BYTES))
+			continue;
+		range_set_add(&tx->borrowed, extent, extent + EXTENT_BYTES);
+		range_set_add(&tx->given, extent, extent + EXTENT_BYTES);
+		log->extents[log->extent_count++] = extent;
+	}
+	return 0;
+}
+
 void tx_shrink_log(struct tx *tx)
 {
-	space_take_back(&tx->heap->space, tx->log->extent_count, tx->log->extents);
+	u64 *extents = tx->log->extents;
+	u32 lent = 0;
+
+	for (u32 i = 0; i < tx->log->extent_count; i++)
+		if (!range_set_overlaps(&tx->given, extents[i], extents[i] + EXTENT_BYTES))
+			extents[lent++] = extents[i];
+	if (lent)
+		space_take_back(&tx->heap->space, lent, extents);
 	tx->log->extent_count = 0;
+	range_set_clear(&tx->given);
 	range_set_clear(&tx->borrowed);
 }

@@ -162,39 +162,37 @@ struct block large_block(const struct records *records, u32 unit, u32 units)
 
 struct tally {
 	const struct records *records;
-	u64 blocks;
-	u64 bytes;
+	struct usage *usage;
 };
 
 static int count_at(void *argument, u32 unit, u32 class, u32 units)
 {
-	struct tally *tally = argument;
+	const struct tally *tally = argument;
+	struct usage *usage = tally->usage;
 	u64 bits[MAX_SLAB_BLOCKS / 64];
 	struct shape shape;
 	int free_count;
 
 	if (class >= SPACE_CLASSES) {
-		tally->blocks += class == LARGE_CLASS;
-		tally->bytes += (u64)units * SPACE_UNIT;
+		usage->blocks += class == LARGE_CLASS;
+		usage->bytes += (u64)units * SPACE_UNIT;
 		return 0;
 	}
 	shape = shape_of(class);
 	free_count = records_read_states(tally->records, unit, shape.blocks, bits);
 	if (free_count < 0)
 		return free_count;
-	tally->blocks += shape.blocks - free_count;
-	tally->bytes += (shape.blocks - free_count) * shape.block_size;
+	usage->blocks += shape.blocks - free_count;
+	usage->bytes += (shape.blocks - free_count) * shape.block_size;
+	usage->bytes_in_slabs += (shape.blocks - free_count) * shape.block_size;
+	usage->bytes_of_slabs += (u64)units * SPACE_UNIT;
 	return 0;
 }
 
-int records_count(const struct records *records, u64 *blocks, u64 *bytes)
+int records_count(const struct records *records, struct usage *usage)
 {
-	struct tally tally = { .records = records };
-	int err = records_walk(records, count_at, &tally);
-
-	*blocks = tally.blocks;
-	*bytes = tally.bytes;
-	return err;
+	*usage = (struct usage){ 0 };
+	return records_walk(records, count_at, &(struct tally){ records, usage });
 }
 
 void records_init(struct records *records, struct pool *pool, u64 start)

@@ -47,6 +47,14 @@ struct block {
 	u64 mark[2]; /* what stands there while it is free, and while it is allocated */
 };
 
+/* What committed transactions have allocated. */
+struct usage {
+	u64 blocks;
+	u64 bytes;
+	u64 bytes_in_slabs;
+	u64 bytes_of_slabs; /* with their free blocks */
+};
+
 /* Steps of 16 up to 128, then four steps to each doubling. */
 static inline u32 class_of(size_t size)
 {
@@ -118,7 +126,7 @@ int records_walk(const struct records *records,
 int records_read_states(const struct records *records, u32 unit, u32 blocks, u64 *bits);
 /* The first of a slab's blocks from @index on that is allocated, or @blocks, or an error. */
 int records_next_allocated(const struct records *records, u32 unit, u32 blocks, u32 index);
-int records_count(const struct records *records, u64 *blocks, u64 *bytes);
+int records_count(const struct records *records, struct usage *usage);
 
 /* These are durable on return. */
 int records_persist_words(const struct records *records);

@@ -31,7 +31,6 @@ struct root_request {
 	struct heap *heap;
 	size_t size;
 	bool grows;
-	const struct root_builder *builder;
 	struct root_record found;
 };
 
@@ -111,6 +110,24 @@ int root_check(struct heap *heap)
 	return find_root(&(struct root_request){ .heap = heap }, true);
 }
 
+int root_read(struct heap *heap, struct root_record *root)
+{
+	struct root_request request = { .heap = heap };
+	int err = find_root(&request, false);
+
+	*root = request.found;
+	return err;
+}
+
+int root_replace(struct tx *tx, u64 offset, u64 size)
+{
+	struct root_request request = { tx->heap, .found = { .offset = offset, .size = size } };
+	const struct pool *pool = tx->heap->pool;
+	int err = tx_add(tx, pool->layout.user, sizeof(request.found));
+
+	return err ?: pool_guard(pool, write_root, &request);
+}
+
 static bool needs_making(const struct root_request *request)
 {
 	return !request->found.size || (request->grows && request->found.size < request->size);
@@ -118,16 +135,12 @@ static bool needs_making(const struct root_request *request)
 
 static int make_root_in(struct tx *tx, struct root_request *request)
 {
-	const struct root_builder *builder = request->builder;
 	struct root_record *root = &request->found;
 	int err = root->size ? tx_realloc(tx, &root->offset, root->size, request->size) :
 			       tx_alloc(tx, request->size, &root->offset);
 
-	if (!err && builder)
-		err = builder->build(builder, tx, root->offset);
 	root->size = request->size;
-	err = err ?: tx_add(tx, request->heap->pool->layout.user, sizeof(*root));
-	return err ?: pool_guard(request->heap->pool, write_root, request);
+	return err ?: root_replace(tx, root->offset, root->size);
 }
 
 /* Under the root's lock. */
@@ -181,8 +194,7 @@ int root_learn(struct heap *heap, size_t size, bool may_wait)
 	return learn(&(struct root_request){ heap, .size = size }, may_wait);
 }
 
-int root_grow(struct heap *heap, size_t size, bool may_wait, const struct root_builder *builder)
+int root_grow(struct heap *heap, size_t size, bool may_wait)
 {
-	return learn(&(struct root_request){ heap, size, .grows = true, .builder = builder },
-		     may_wait);
+	return learn(&(struct root_request){ heap, size, .grows = true }, may_wait);
 }

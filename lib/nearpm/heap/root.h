@@ -23,19 +23,17 @@ struct root {
 
 struct tx;
 
-/* Has the last word on a root that is new or has grown, before its transaction commits. */
-struct root_builder {
-	int (*build)(const struct root_builder *builder, struct tx *tx, u64 offset);
-};
-
 /* Writes the record of a heap with no root. */
 void root_format(const struct pool *pool, char *base);
 /* Notes the offset. After recovery, inside a guard. */
 void root_note(struct heap *heap);
 /* Sets the size too. If there is no root, it makes one of @size bytes, for which it needs a log. */
 int root_learn(struct heap *heap, size_t size, bool may_wait);
-/* The same, and a smaller root grows, which may move it. @builder may be NULL. */
-int root_grow(struct heap *heap, size_t size, bool may_wait, const struct root_builder *builder);
+/* The same, and a smaller root grows, which may move it. */
+int root_grow(struct heap *heap, size_t size, bool may_wait);
+/* For a caller that makes the root itself, and keeps it from being freed. No root has size 0. */
+int root_read(struct heap *heap, struct root_record *root);
+int root_replace(struct tx *tx, u64 offset, u64 size);
 /* Checks the record against the allocator's. */
 int root_check(struct heap *heap);
 int root_forbid_free(const struct heap *heap, u64 offset);

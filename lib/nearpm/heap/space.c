@@ -237,7 +237,7 @@ struct request {
 	u64 argument;
 	struct block *block;
 	u64 *offsets;
-	u64 *blocks, *bytes;
+	struct usage *usage;
 };
 
 static int serve(void *argument)
@@ -437,12 +437,12 @@ int space_next(struct space *space, u64 after, struct block *block)
 
 static int count(struct request *request)
 {
-	return records_count(&request->space->records, request->blocks, request->bytes);
+	return records_count(&request->space->records, request->usage);
 }
 
-int space_count(struct space *space, u64 *blocks, u64 *bytes)
+int space_count(struct space *space, struct usage *usage)
 {
-	return serve_locked(&(struct request){ space, count, .blocks = blocks, .bytes = bytes });
+	return serve_locked(&(struct request){ space, count, .usage = usage });
 }
 
 void space_init(struct space *space, struct pool *pool, u64 start)

@@ -50,6 +50,6 @@ void space_release(struct space *space, const struct block *block);
 int space_lend(struct space *space, u32 count, u64 *offsets);
 void space_take_back(struct space *space, u32 count, const u64 *offsets);
 /* Checks every word and state, so it takes time. */
-int space_count(struct space *space, u64 *blocks, u64 *bytes);
+int space_count(struct space *space, struct usage *usage);
 
 #endif /* NEARPM_SPACE_H */

@@ -269,7 +269,7 @@ nearpm_oid nearpm_root_grow(int pool_id, size_t size)
 	/* A move would copy what the transaction has yet to commit. */
 	if (heap && thread_is_in_tx() && current.pool_id == pool_id)
 		pm_fail(-EBUSY, "the root of heap %d cannot grow inside a transaction", pool_id);
-	else if (heap && !root_grow(heap, size, !thread_is_in_tx(), NULL))
+	else if (heap && !root_grow(heap, size, !thread_is_in_tx()))
 		return heap_oid(heap, READ_ONCE(heap->root.offset));
 	return 0;
 }

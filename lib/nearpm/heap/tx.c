@@ -5,6 +5,7 @@
  * at all: until the commit nothing durable refers to it.
  */
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "nearpm/heap/heap.h"
 #include "nearpm/heap/log_growth.h"
@@ -13,6 +14,7 @@
 
 /* So few changes are quicker to search than to enter in a map. */
 #define CHANGES_SEARCHED 8
+#define CLAIM_RETRY_US 200
 
 struct tx *tx_claim(struct heap *heap, bool may_wait)
 {
@@ -34,6 +36,22 @@ struct tx *tx_claim(struct heap *heap, bool may_wait)
 	}
 }
 
+/* It polls, so that giving a log up takes no more than a store. Such heaps have hundreds. */
+struct tx *tx_claim_among(struct heap *heap, u32 first, u32 count, u32 *last)
+{
+	for (;; usleep(CLAIM_RETRY_US)) {
+		for (u32 tried = 0; tried < count; tried++, ++*last) {
+			struct tx *tx;
+
+			*last = *last < count ? *last : 0;
+			tx = &heap->txs[first + *last];
+			if (!READ_ONCE(tx->claimed) &&
+			    !__atomic_exchange_n(&tx->claimed, true, __ATOMIC_ACQUIRE))
+				return tx;
+		}
+	}
+}
+
 static int run(struct tx *tx, int (*operation)(struct call *call), struct call *call)
 {
 	call->pool = tx->heap->pool;
@@ -49,9 +67,15 @@ static struct tx *tx_of(const struct call *call)
 static inline int make_room(struct tx *tx, const struct log_need *need, u64 start, u64 end)
 {
 	/* A line is kept for a link. */
-	if (tx->log->tail + need->bytes < pool_geometry(tx->heap->pool)->log_size)
+	if (!tx->log->extent_count &&
+	    tx->log->tail + need->bytes < pool_geometry(tx->heap->pool)->log_size)
 		return log_make_room(tx->log, need->entries);
 	return tx_grow_log(tx, need, start, end);
+}
+
+int tx_make_room(struct tx *tx, size_t lines)
+{
+	return make_room(tx, &(struct log_need){ lines * NEARPM_LINE, lines }, 0, 0);
 }
 
 static int add(struct call *call)
@@ -327,7 +351,8 @@ static int finish(struct tx *tx, int err, bool committed)
 	/* The log does so itself, unless the pool has failed. */
 	range_set_clear(&tx->log->saved);
 	__atomic_store_n(&tx->claimed, false, __ATOMIC_RELEASE);
-	sem_post(&tx->heap->unclaimed);
+	if (!tx->heap->pool->has_label)
+		sem_post(&tx->heap->unclaimed);
 	return err;
 }
 
@@ -339,4 +364,20 @@ int tx_commit(struct tx *tx)
 int tx_abort(struct tx *tx)
 {
 	return finish(tx, run(tx, abort_log, &(struct call){ 0 }), false);
+}
+
+static int abort_sparing(struct call *call)
+{
+	call->begun = true;
+	if (call->log->state == LOG_IDLE)
+		return 0;
+	return undo_roll_back_sparing(call->pool, call->log, call->source, call->size) ?:
+		       log_wait(call->pool, call->log);
+}
+
+int tx_abort_sparing(struct tx *tx, const u64 *offsets, size_t count)
+{
+	return finish(tx,
+		      run(tx, abort_sparing, &(struct call){ .source = offsets, .size = count }),
+		      false);
 }

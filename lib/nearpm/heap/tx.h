@@ -36,9 +36,15 @@ struct tx {
 	size_t late_room;
 	struct offset_map change_at; /* by offset, from 1; brought up to date by a free */
 	struct range_set borrowed; /* the log's extents */
+	struct range_set given; /* those of them that are the caller's, not the heap's */
+	bool may_not_borrow; /* the caller sets and clears it */
 } __attribute__((aligned(NEARPM_LINE)));
 
 struct tx *tx_claim(struct heap *heap, bool may_wait);
+/* For a heap with a label, instead: waits for one of @count logs. It tries *@last first. */
+struct tx *tx_claim_among(struct heap *heap, u32 first, u32 count, u32 *last);
+/* After it, the log has room for so many lines of entries. */
+int tx_make_room(struct tx *tx, size_t lines);
 int tx_add(struct tx *tx, u64 offset, size_t size);
 /* The commit flushes the range, and an abort leaves it as it is. */
 int tx_add_unsaved(struct tx *tx, u64 offset, size_t size);
@@ -56,5 +62,7 @@ int tx_free(struct tx *tx, u64 offset);
 /* These give the transaction up, whatever comes of them. */
 int tx_commit(struct tx *tx);
 int tx_abort(struct tx *tx);
+/* It leaves @count lines' worth of bytes as they are, at @offsets in rising order. */
+int tx_abort_sparing(struct tx *tx, const u64 *offsets, size_t count);
 
 #endif /* NEARPM_TX_H */

@@ -203,6 +203,7 @@ static int make_log_durable(const struct pool *pool, const struct log *log)
 /* Even a log that looks empty is deleted: whole entries may lie behind a torn one. */
 static int recover_log(struct pool *pool, struct log *log)
 {
+	bool is_empty = log->state == LOG_IDLE;
 	int err;
 
 	pool->logs->replayed += log->state == LOG_APPLIED;
@@ -216,7 +217,8 @@ static int recover_log(struct pool *pool, struct log *log)
 			      log_close(pool, log, ROUTE_CPU);
 	log_reset(log);
 	log->extent_count = 0;
-	return err ?: device_finish(&pool->binding, &log->stream);
+	/* Empty logs share one fence. */
+	return err || is_empty ? err : device_finish(&pool->binding, &log->stream);
 }
 
 int logs_recover(struct pool *pool, const char *path)
@@ -229,7 +231,9 @@ int logs_recover(struct pool *pool, const char *path)
 	for (u32 i = 0; i < geometry->log_count && !err; i++) {
 		err = recover_log(pool, &pool->logs->log[i]);
 		pool->logs->log[i].stream.cpu_commands = 0;
+		pool->logs->log[i].stream.undrained = false;
 	}
+	pm_drain();
 	return err   ?:
 		       pm_mapping_sync(&pool->mapping, geometry->heads_offset,
 				       geometry->log_count * NEARPM_LINE);

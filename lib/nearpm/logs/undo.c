@@ -4,6 +4,7 @@
  * before the caller can store to its range, and the ranges are durable before
  * their log is deleted. The deletion is the commit point.
  */
+#include "common/persist.h"
 #include "nearpm/logs/extent.h"
 #include "nearpm/logs/undo.h"
 
@@ -81,4 +82,33 @@ int undo_roll_back(const struct pool *pool, struct log *log)
 	return log_settle(pool, log, log->range_count)		?:
 		       log_copy_out(pool, log, ROUTE_CPU, true) ?:
 								  log_close(pool, log, ROUTE_CPU);
+}
+
+static void restore_sparing(const struct pool *pool, const struct log *log,
+			    const struct logged_range *range, const u64 *offsets, size_t count)
+{
+	u64 saved = log_place(pool, log, range->position) + sizeof(struct nearpm_entry);
+	u64 at = range->offset, end = at + range->size;
+
+	for (size_t i = 0; at < end; i++) {
+		u64 stop = i < count ? min_t(u64, offsets[i], end) : end;
+
+		if (stop > at)
+			pm_copy(pool_at(pool, at), pool_at(pool, saved + at - range->offset),
+				stop - at);
+		at = max_t(u64, at, stop + NEARPM_LINE);
+	}
+}
+
+int undo_roll_back_sparing(const struct pool *pool, struct log *log, const u64 *offsets,
+			   size_t count)
+{
+	int err = log_settle(pool, log, log->range_count);
+
+	if (err)
+		return err;
+	for (size_t i = log->range_count; i--;)
+		restore_sparing(pool, log, &log->ranges[i], offsets, count);
+	log->stream.undrained = true;
+	return log_close(pool, log, ROUTE_CPU);
 }

@@ -9,6 +9,7 @@
 /* The same, beyond 4 GiB. Smaller heaps keep the version that older libraries know. */
 #define LARGE_HEAP_VERSION 3
 #define POOL_FEATURE_HEAP 1
+#define POOL_FEATURE_LABEL 2 /* only with the former */
 
 #define DEFAULT_LOG_COUNT 16
 #define DEFAULT_MAX_LOG_SIZE (16 << 20)
@@ -134,19 +135,25 @@ int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *o
 	return 0;
 }
 
-void format_write(const struct pool *pool, char *base)
+void format_write_heads(const struct pool *pool, char *base)
 {
 	const struct nearpm_geometry *geometry = pool_geometry(pool);
-	struct pool_header header = {
-		.version = pool->version,
-		.features = pool->is_heap ? POOL_FEATURE_HEAP : 0,
-		.id = pool->id,
-		.shadow_pages = pool->layout.shadow_pages,
-		.geometry = *geometry,
-	};
 
 	for (u32 log = 0; log < geometry->log_count; log++)
 		*(u64 *)(base + nearpm_head_offset(geometry, log)) = nearpm_head_encode(1);
+}
+
+void format_write_header(const struct pool *pool, char *base)
+{
+	struct pool_header header = {
+		.version = pool->version,
+		.features = (pool->is_heap ? POOL_FEATURE_HEAP : 0) |
+			    (pool->has_label ? POOL_FEATURE_LABEL : 0),
+		.id = pool->id,
+		.shadow_pages = pool->layout.shadow_pages,
+		.geometry = *pool_geometry(pool),
+	};
+
 	memcpy(header.magic, POOL_MAGIC, sizeof(header.magic));
 	header.checksum = header_checksum(&header);
 	memcpy(base, &header, sizeof(header));
@@ -166,7 +173,8 @@ int format_read(struct pool *pool, const char *path)
 		return pm_fail(-EUCLEAN, "%s is damaged: its header fails its checksum", path);
 	if (!header.version ||
 	    header.version > newest_version(header.features & POOL_FEATURE_HEAP) ||
-	    header.features & ~POOL_FEATURE_HEAP)
+	    (header.features & ~POOL_FEATURE_HEAP &&
+	     header.features != (POOL_FEATURE_HEAP | POOL_FEATURE_LABEL)))
 		return pm_fail(-EPROTONOSUPPORT,
 			       "%s has format version %u, features %#x: it needs a newer libnearpm",
 			       path, header.version, header.features);
@@ -181,6 +189,7 @@ int format_read(struct pool *pool, const char *path)
 	pool->id = header.id;
 	pool->version = header.version;
 	pool->is_heap = header.features & POOL_FEATURE_HEAP;
+	pool->has_label = header.features & POOL_FEATURE_LABEL;
 	pool->more_ids = more_ids(pool->is_heap, header.geometry.size);
 	pool->layout = layout_of(&header.geometry, header.shadow_pages);
 	pool->binding.target.geometry = header.geometry;

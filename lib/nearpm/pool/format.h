@@ -8,11 +8,15 @@
 /* The two entries that switch a page. */
 #define POOL_SWITCH_BYTES (2 * NEARPM_LINE)
 
+/* A label has the rest of the header's page. */
+#define POOL_LABEL_OFFSET 1024
+
 #define HEAP_MAX_SIZE (1ull << 40)
 
 int format_plan(struct pool *pool, size_t size, const struct nearpm_pool_opts *opts);
-/* Into a file of zeros that has no name yet. */
-void format_write(const struct pool *pool, char *base);
+/* Into zeros. The header makes the file a pool. */
+void format_write_heads(const struct pool *pool, char *base);
+void format_write_header(const struct pool *pool, char *base);
 int format_read(struct pool *pool, const char *path);
 
 #endif /* NEARPM_FORMAT_H */

@@ -29,6 +29,7 @@ struct pool {
 	u32 version; /* of its format */
 	struct pool_layout layout;
 	bool is_heap;
+	bool has_label; /* it is a heap of libnearpm-pmemobj, which alone may change it */
 	void (*withdraw)(const struct pool *pool); /* see registry_add() */
 	struct pool *next_inherited;
 	/* The layers above keep their state behind these. */
