@@ -80,7 +80,7 @@ int actions_enter(struct obj_pool *pool, struct tx *tx, const struct action *act
 
 	for (size_t i = 0; i < count && !err; i++)
 		err = enter(pool, tx, &actions[i]);
-	return err;
+	return err ?: tx_save_stores(tx);
 }
 
 void actions_store_volatile(const struct obj_pool *pool, const struct action *actions, size_t count)

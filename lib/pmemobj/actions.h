@@ -54,6 +54,8 @@ static inline void action_store(struct action *action, void *place, const void *
 	action->kind = place ? ACTION_STORE : ACTION_NOTHING;
 	action->store.place = place;
 	action->store.size = size;
+	/* A line that was flushed may have left the caches. This way the misses overlap. */
+	__builtin_prefetch(place, 1);
 	memcpy(action->store.words, bytes, size);
 }
 

@@ -112,29 +112,19 @@ int pmemobj_wcsdup(PMEMobjpool *pop, PMEMoid *place, const wchar_t *text, uint64
 	return duplicate(pop, place, text, text ? (wcslen(text) + 1) * sizeof(*text) : 0, type);
 }
 
-/* The constructor sees the old bytes, and cannot change them. */
+/* As in libpmemobj, the constructor finds zeros, and then the old root's bytes replace its own. */
 static int build_root(struct obj_pool *pool, struct action *action, size_t size,
 		      pmemobj_constr constructor, void *argument)
 {
-	int err = object_reserve(pool, size, POBJ_ROOT_TYPE_NUM, POBJ_XALLOC_ZERO, &action->new);
-	char *root;
+	int err = action_construct(pool, action, size, POBJ_ROOT_TYPE_NUM, POBJ_XALLOC_ZERO,
+				   constructor, argument);
 
-	if (err)
-		return err;
-	action_allocate(action, action->new.size);
-	root = pool->base + action->new.offset;
-	if (pool->root)
-		memcpy(root, pool->base + pool->root, object_size(pool, pool->root));
-	if (!constructor)
-		return 0;
-	if (constructor(pop_of(pool), root, argument))
-		err = pm_fail(-ECANCELED, "the root's constructor failed");
-	else if (pool->root_size > size)
-		err = pm_fail(-EINVAL, "the root's constructor has made a larger root");
-	if (err)
+	if (!err && pool->root_size > size) {
 		actions_cancel(pool, action, 1);
-	else
-		memcpy(root, pool->base + pool->root, pool->root_size);
+		return pm_fail(-EINVAL, "the root's constructor has made a larger root");
+	}
+	if (!err)
+		memcpy(pool->base + action->new.offset, pool->base + pool->root, pool->root_size);
 	return err;
 }
 

@@ -7,6 +7,7 @@
 
 /* A move changes two heads, and six links beside the four of the element. */
 #define MAX_ACTIONS 12
+#define LINKS_NEARBY 128
 
 struct list_head {
 	PMEMoid first;
@@ -148,6 +149,9 @@ PMEMoid pmemobj_list_insert_new(PMEMobjpool *pop, size_t links, void *head, PMEM
 		size = max_t(size_t, size, links + 2 * sizeof(PMEMoid));
 	plan.err = action_construct(plan.pool, plan.actions, size, type, 0, constructor, argument);
 	if (!plan.err) {
+		/* What is flushed with the object needs no log. */
+		if (links < LINKS_NEARBY)
+			plan.actions[0].filled = links + 2 * sizeof(PMEMoid);
 		element = plan.actions[plan.count++].new.offset;
 		insert(&plan, (struct list){ head, links }, neighbour.off, before, element);
 	}

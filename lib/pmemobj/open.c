@@ -193,7 +193,7 @@ static int open_errno(int err)
 {
 	if (err == -EBUSY)
 		return EWOULDBLOCK;
-	return err == -EUCLEAN || err == -EPROTONOSUPPORT ? EINVAL : -err;
+	return err == -EUCLEAN || err == -EPROTONOSUPPORT || err == -EISDIR ? EINVAL : -err;
 }
 
 PMEMobjpool *pmemobj_create(const char *path, const char *layout, size_t size, mode_t mode)

@@ -197,6 +197,10 @@ static struct block take_from_slab(const struct space *space, struct slab *slab)
 		word++;
 	bit = __builtin_ctzll(slab->free[word]);
 	slab->free[word] &= slab->free[word] - 1;
+	/* Its state is about to be logged, and the last commit flushed that line. */
+	__builtin_prefetch(
+		pool_at(space->records.pool, unit_offset(&space->records, slab->unit) + word * 64),
+		1);
 	if (!--slab->free_count)
 		withdraw_slab(slab);
 	return slab_block(&space->records, slab->unit, &slab->shape, word * 64 + bit);

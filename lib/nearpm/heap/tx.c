@@ -14,6 +14,7 @@
 
 /* So few changes are quicker to search than to enter in a map. */
 #define CHANGES_SEARCHED 8
+#define STORES_JOINED 6
 #define CLAIM_RETRY_US 200
 
 struct tx *tx_claim(struct heap *heap, bool may_wait)
@@ -131,26 +132,54 @@ int tx_add_unsaved(struct tx *tx, u64 offset, size_t size)
 	return err;
 }
 
-/* The range does not count as saved, since its entry is not durable yet. */
-static int save_without_waiting(struct call *call)
-{
-	const struct late *late = call->source;
-	struct log_need need = { 0 };
-
-	log_measure(call->pool, late->offset, late->size, &need);
-	return make_room(tx_of(call), &need, late->offset, late->offset + late->size) ?:
-		       undo_save(call, NEARPM_OP_UNDO_LOG, late->offset, late->size);
-}
-
 int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size)
 {
-	struct late late = { offset, size, .stores = true };
+	int err = add_late(tx, &(struct late){ offset, size, .stores = true });
+
+	if (!err)
+		memcpy(tx->late[tx->late_count - 1].bytes, bytes, size);
+	return err;
+}
+
+/* Widens the range of the store @first by those of the next few that touch it. */
+static void join_stores(struct tx *tx, size_t first, u64 *start, u64 *end)
+{
+	for (size_t i = first + 1; i < tx->late_count && i <= first + STORES_JOINED; i++) {
+		struct late *late = &tx->late[i];
+
+		if (late->is_saved || late->offset > *end || late->offset + late->size < *start)
+			continue;
+		*start = min_t(u64, *start, late->offset);
+		*end = max_t(u64, *end, late->offset + late->size);
+		late->is_saved = true;
+	}
+}
+
+/* The ranges do not join the log's saved ones, since their entries are not durable yet. */
+static int save_stores(struct call *call)
+{
+	struct tx *tx = tx_of(call);
 	int err = 0;
 
-	memcpy(late.bytes, bytes, size);
-	if (log_first_gap(tx->log, offset, size).size)
-		err = run(tx, save_without_waiting, &(struct call){ .source = &late });
-	return err ?: add_late(tx, &late);
+	for (; tx->late_saved < tx->late_count && !err; tx->late_saved++) {
+		const struct late *late = &tx->late[tx->late_saved];
+		u64 start = late->offset, end = start + late->size;
+		struct log_need need = { 0 };
+
+		if (!late->stores || late->is_saved ||
+		    (tx->log->saved.count && !log_first_gap(tx->log, start, late->size).size))
+			continue;
+		join_stores(tx, tx->late_saved, &start, &end);
+		log_measure(call->pool, start, end - start, &need);
+		err = make_room(tx, &need, start, end) ?:
+			      undo_save(call, NEARPM_OP_UNDO_LOG, start, end - start);
+	}
+	return err;
+}
+
+int tx_save_stores(struct tx *tx)
+{
+	return tx->late_saved < tx->late_count ? run(tx, save_stores, &(struct call){ 0 }) : 0;
 }
 
 /* It zeroes the call's size of a new block. */
@@ -346,7 +375,7 @@ static int finish(struct tx *tx, int err, bool committed)
 			space_release(&tx->heap->space, &tx->changes[i].block);
 	if (tx->log->extent_count && !err)
 		tx_shrink_log(tx);
-	tx->change_count = tx->late_count = 0;
+	tx->change_count = tx->late_count = tx->late_saved = 0;
 	offset_map_clear(&tx->change_at);
 	/* The log does so itself, unless the pool has failed. */
 	range_set_clear(&tx->log->saved);

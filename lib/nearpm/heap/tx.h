@@ -20,6 +20,7 @@ struct late {
 	u64 offset;
 	u64 size;
 	bool stores;
+	bool is_saved;
 	u8 bytes[LATE_STORE_BYTES];
 };
 
@@ -34,6 +35,7 @@ struct tx {
 	struct late *late;
 	size_t late_count;
 	size_t late_room;
+	size_t late_saved; /* so many have been through tx_save_stores() */
 	struct offset_map change_at; /* by offset, from 1; brought up to date by a free */
 	struct range_set borrowed; /* the log's extents */
 	struct range_set given; /* those of them that are the caller's, not the heap's */
@@ -48,8 +50,10 @@ int tx_make_room(struct tx *tx, size_t lines);
 int tx_add(struct tx *tx, u64 offset, size_t size);
 /* The commit flushes the range, and an abort leaves it as it is. */
 int tx_add_unsaved(struct tx *tx, u64 offset, size_t size);
-/* The commit makes the store. Any number of them wait for their log entries together. */
+/* The commit makes the store. Follow the last of them with tx_save_stores(). */
 int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size);
+/* Logs what those stores will replace, without waiting. Neighbours share an entry. */
+int tx_save_stores(struct tx *tx);
 /* The object is zeroed. */
 int tx_alloc(struct tx *tx, size_t size, u64 *offset);
 /* Takes over a block from space_reserve(), unless it fails. The commit flushes @used bytes, not 0. */
