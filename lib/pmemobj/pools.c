@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "common/observer.h"
 #include "pmemobj/pools.h"
 
 /* Programs have the code that reads these two. Each close makes every thread's cache stale. */
@@ -116,10 +117,24 @@ PMEMobjpool *pmemobj_pool_by_ptr(const void *address)
 	return pool ? pop_of(pool) : NULL;
 }
 
+static void translate_again(const void *oid)
+{
+	pmemobj_pool_by_oid(*(const PMEMoid *)oid);
+}
+
+/* A stale cache makes the program's inline pmemobj_direct() call us the next time too. */
+static __attribute__((noinline)) void observe(PMEMoid oid)
+{
+	if (pm_observe_id((oid.pool_uuid_lo << 32) + oid.off, translate_again, &oid))
+		_pobj_cached_pool.invalidate = READ_ONCE(_pobj_cache_invalidate) - 1;
+}
+
 PMEMobjpool *pmemobj_pool_by_oid(PMEMoid oid)
 {
 	const struct obj_pool *pool = pool_with_uuid(oid.pool_uuid_lo);
 
+	if (pm_ids_are_observed() && pool)
+		observe(oid);
 	return pool ? pop_of(pool) : NULL;
 }
 

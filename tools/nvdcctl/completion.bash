@@ -6,7 +6,7 @@ _nvdcctl() {
 	local tool=$1 word=$2 previous=$3 command=${COMP_WORDS[1]-} choices=''
 
 	# What follows is a program and its own arguments.
-	if [[ $command == run && " ${COMP_WORDS[*]::COMP_CWORD} " == *' -- '* ]]; then
+	if [[ $command =~ ^(run|predict)$ && " ${COMP_WORDS[*]::COMP_CWORD} " == *' -- '* ]]; then
 		[[ $previous != -- ]] || choices=$(compgen -c -- "$word")
 	elif ((COMP_CWORD == 1)); then
 		choices=$("$tool" --help | sed -n 's/^  \([a-z-]*\)  .*/\1/p')
@@ -20,7 +20,7 @@ _nvdcctl() {
 		up:--device) choices='nvdc0 nvdc1 nvdc2 nvdc3' ;;
 		*:--device) choices=$(compgen -G '/sys/block/nvdc*' | sed 's|.*/||') ;;
 		*:--fs) choices='xfs ext4' ;;
-		run:run) choices=$(compgen -c -- "$word") ;;
+		run:run | predict:predict) choices=$(compgen -c -- "$word") ;;
 		pool:pool) choices='info check' ;;
 		*:=) choices= ;;
 		set:* | up:--param)

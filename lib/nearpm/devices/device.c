@@ -76,7 +76,8 @@ int device_attach(struct binding *pool)
 {
 	const struct device_ops *ops = pool->device->ops;
 
-	if (pm_is_observed())
+	pool->is_recorded = pm_is_observed();
+	if (pool->is_recorded)
 		pm_observer->opened();
 	pool->handle = ops->attach ? ops->attach(pool->device, &pool->target) : 0;
 	return pool->handle < 0 ? pool->handle : 0;

@@ -44,6 +44,7 @@ struct binding {
 	struct device *device;
 	struct nearpm_target target;
 	int handle;
+	bool is_recorded; /* its commands, from the end of recovery, which no unit would run */
 };
 
 /* @description is a name with its options. The ring and the units go on @node, or anywhere if -1. */

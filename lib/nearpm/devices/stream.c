@@ -54,7 +54,7 @@ int device_submit(const struct binding *pool, struct stream *stream, struct near
 	if (route == ROUTE_CPU || !pool->device->queue.ring) {
 		WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
 		stream->undrained = true;
-		return pm_is_observed() ? run_observed(pool, command) : run_here(pool, command);
+		return pool->is_recorded ? run_observed(pool, command) : run_here(pool, command);
 	}
 	err = ops->enter ? ops->enter(pool->device) : 0;
 	if (err)

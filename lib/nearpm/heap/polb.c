@@ -28,6 +28,7 @@ struct polb {
 	u32 size;
 	u64 translations;
 	u64 misses;
+	u64 newest_tag;
 	struct nvdc_slot_queue by_use;
 	struct nvdc_link *links;
 	struct entry entries[];
@@ -74,9 +75,13 @@ static void fill(struct polb *polb, u64 tag)
 void polb_translate(struct polb *polb, nearpm_oid oid)
 {
 	u64 tag = oid >> polb->design->tag_shift;
-	u32 found = polb->size ? *link_to(polb, tag) : 0;
+	u32 found;
 
 	polb->translations++;
+	if (polb->by_use.length && tag == polb->newest_tag)
+		return;
+	polb->newest_tag = tag;
+	found = polb->size ? *link_to(polb, tag) : 0;
 	polb->misses += !found;
 	if (found) {
 		nvdc_slot_queue_remove(&polb->by_use, polb->links, found - 1);

@@ -64,7 +64,7 @@ void put_real(json_object *object, const char *key, double value)
 {
 	char text[64];
 
-	snprintf(text, sizeof(text), "%.*f", report_is_json ? 4 : 2, value);
+	snprintf(text, sizeof(text), "%.*f", report_digits(), value);
 	json_object_object_add(object, key,
 			       isfinite(value) ? json_object_new_double_s(value, text) : NULL);
 }
@@ -114,22 +114,6 @@ static const char *cell_text(json_object *value)
 	return size.text;
 }
 
-static void print_members(json_object *object, int indent)
-{
-	struct json_object_iter member;
-
-	json_object_object_foreachC(object, member)
-	{
-		if (json_object_is_type(member.val, json_type_object)) {
-			printf("%*s%s\n", indent, "", member.key);
-			print_members(member.val, indent + 2);
-		} else {
-			printf("%*s%-*s %s\n", indent, "", KEY_WIDTH - indent, member.key,
-			       cell_text(member.val));
-		}
-	}
-}
-
 static int column_width(json_object *rows, const char *key)
 {
 	size_t width = max_t(size_t, strlen(key), rows ? 0 : LEAST_STREAMED_WIDTH);
@@ -143,11 +127,12 @@ static int column_width(json_object *rows, const char *key)
 }
 
 /* @widths has one for each member. Text goes to the left, and numbers to the right. */
-static void print_row(json_object *row, const int *widths, bool heading)
+static void print_row(json_object *row, const int *widths, bool heading, int indent)
 {
 	int left = json_object_object_length(row);
 	struct json_object_iter cell;
 
+	printf("%*s", indent, "");
 	json_object_object_foreachC(row, cell)
 	{
 		int width = *widths++;
@@ -160,17 +145,43 @@ static void print_row(json_object *row, const int *widths, bool heading)
 }
 
 /* With no @rows it prints @first alone. */
-static void print_table(json_object *rows, json_object *first, bool with_heading)
+static void print_table(json_object *rows, json_object *first, bool with_heading, int indent)
 {
 	int widths[json_object_object_length(first)], *width = widths;
 	struct json_object_iter cell;
 
 	json_object_object_foreachC(first, cell) *width++ = column_width(rows, cell.key);
 	if (with_heading)
-		print_row(first, widths, true);
-	print_row(first, widths, false);
+		print_row(first, widths, true, indent);
+	print_row(first, widths, false, indent);
 	for (size_t i = 1; rows && i < json_object_array_length(rows); i++)
-		print_row(json_object_array_get_idx(rows, i), widths, false);
+		print_row(json_object_array_get_idx(rows, i), widths, false, indent);
+}
+
+static bool is_table(json_object *value)
+{
+	return json_object_is_type(value, json_type_array) &&
+	       json_object_is_type(json_object_array_get_idx(value, 0), json_type_object);
+}
+
+static void print_members(json_object *object, int indent)
+{
+	struct json_object_iter member;
+
+	json_object_object_foreachC(object, member)
+	{
+		if (json_object_is_type(member.val, json_type_object)) {
+			printf("%*s%s\n", indent, "", member.key);
+			print_members(member.val, indent + 2);
+		} else if (is_table(member.val)) {
+			printf("%*s%s\n", indent, "", member.key);
+			print_table(member.val, json_object_array_get_idx(member.val, 0), true,
+				    indent + 2);
+		} else {
+			printf("%*s%-*s %s\n", indent, "", KEY_WIDTH - indent, member.key,
+			       cell_text(member.val));
+		}
+	}
 }
 
 static void print_json(json_object *value, int style)
@@ -184,7 +195,7 @@ void report(json_object *value)
 	if (report_is_json)
 		print_json(value, JSON_C_TO_STRING_PRETTY);
 	else if (json_object_is_type(value, json_type_array))
-		print_table(value, json_object_array_get_idx(value, 0), true);
+		print_table(value, json_object_array_get_idx(value, 0), true, 0);
 	else
 		print_members(value, 0);
 	json_object_put(value);
@@ -195,7 +206,7 @@ void report_row(json_object *row, bool with_heading)
 	if (report_is_json)
 		print_json(row, 0);
 	else
-		print_table(NULL, row, with_heading);
+		print_table(NULL, row, with_heading, 0);
 	fflush(stdout);
 	json_object_put(row);
 }
