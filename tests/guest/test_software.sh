@@ -6,7 +6,7 @@
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-readonly MAPCLI=$NVDC_BUILD/tests/guest/mapcli SLOTS=512
+readonly MAPCLI=$NVDC_BUILD/tests/pmemobj/map/mapcli SLOTS=512
 
 # start_fs xfs|ext4
 start_fs() {
