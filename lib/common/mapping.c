@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <libpmem.h>
 #include <linux/magic.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/mman.h>
@@ -19,6 +20,8 @@
 #include "guard.h"
 #include "mapping.h"
 #include "sync.h"
+
+#define HUGE_PAGE (2ul << 20)
 
 static bool mapping_holds_lock(int fd)
 {
@@ -37,14 +40,27 @@ static bool is_in_ram(int fd)
 	       fs.f_type == TMPFS_MAGIC;
 }
 
+/* A free place on a boundary of HUGE_PAGE, for objects that are aligned to more than a page. */
+static void *aligned_place(size_t size)
+{
+	char *room = mmap(NULL, size + HUGE_PAGE, PROT_NONE,
+			  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+	if (room == MAP_FAILED)
+		return NULL;
+	munmap(room, size + HUGE_PAGE);
+	return room + (-(uintptr_t)room & (HUGE_PAGE - 1));
+}
+
 static int map_file(struct pm_mapping *mapping, int fd, const char *path, size_t size)
 {
 	const int access = PROT_READ | PROT_WRITE;
-	void *base = mmap(NULL, size, access, MAP_SHARED_VALIDATE | MAP_SYNC, fd, 0);
+	void *place = size < HUGE_PAGE ? NULL : aligned_place(size);
+	void *base = mmap(place, size, access, MAP_SHARED_VALIDATE | MAP_SYNC, fd, 0);
 	bool synchronous = base != MAP_FAILED;
 
 	if (base == MAP_FAILED)
-		base = mmap(NULL, size, access, MAP_SHARED, fd, 0);
+		base = mmap(place, size, access, MAP_SHARED, fd, 0);
 	if (base == MAP_FAILED)
 		return pm_fail_system(-errno, "cannot map %s", path);
 	mapping->base = base;

@@ -28,6 +28,7 @@ struct tx *actions_claim(struct obj_pool *pool)
 {
 	static THREAD_LOCAL u32 last;
 
+	pool_must_be_own(pool);
 	return tx_claim_among(pool->heap, 0, ATOMIC_LOGS, &last);
 }
 

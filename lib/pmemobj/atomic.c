@@ -7,7 +7,7 @@
 /* Publishes the first action's object, frees @old, and makes *@place name the one for the other. */
 static int replace(struct obj_pool *pool, struct action actions[3], PMEMoid *place, PMEMoid old)
 {
-	PMEMoid oid = oid_at(pool, actions[0].kind == ACTION_ALLOCATE ? actions[0].new.offset : 0);
+	PMEMoid oid = oid_at(pool, actions[0].new.offset);
 
 	action_free(&actions[1], old);
 	action_store(&actions[2], place, &oid, sizeof(oid));
@@ -38,10 +38,11 @@ int pmemobj_zalloc(PMEMobjpool *pop, PMEMoid *place, size_t size, uint64_t type)
 
 static int free_at(struct obj_pool *pool, PMEMoid *place)
 {
-	struct action actions[3];
+	struct action actions[2];
 
-	actions[0].kind = ACTION_NOTHING;
-	return replace(pool, actions, place, *place);
+	action_free(&actions[0], *place);
+	action_store(&actions[1], place, &OID_NULL, sizeof(OID_NULL));
+	return actions_run(pool, actions, 2);
 }
 
 void pmemobj_free(PMEMoid *place)
@@ -161,6 +162,7 @@ PMEMoid pmemobj_root_construct(PMEMobjpool *pop, size_t size, pmemobj_constr con
 				pm_fail(-EINVAL, "there is no root yet, and its size cannot be 0");
 
 	if (size > had) {
+		pool_must_be_own(pool);
 		pthread_mutex_lock(&pool->root_lock);
 		if (size > pool->root_size)
 			err = grow_root(pool, size, constructor, argument);

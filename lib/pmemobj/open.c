@@ -33,17 +33,47 @@ static void unlock_pools(void)
 	pm_slow_unlock(&lock);
 }
 
-static void forget_in_child(void)
+/* A child may walk the heap, so it must not get one that is half changed. */
+static void lock_space(struct obj_pool *pool)
 {
-	stages_lose_pool(NULL);
-	pools_forget();
+	pthread_mutex_lock(&pool->heap->space.lock);
+}
+
+static void unlock_space(struct obj_pool *pool)
+{
+	pthread_mutex_unlock(&pool->heap->space.lock);
+}
+
+static void inherit(struct obj_pool *pool)
+{
+	unlock_space(pool);
+	pthread_mutex_init(&pool->settings.lock, NULL);
+	pool->is_inherited = true;
+	stages_lose_pool(pool);
+}
+
+static void before_fork(void)
+{
+	lock_pools();
+	pools_for_each(lock_space);
+}
+
+static void in_parent(void)
+{
+	pools_for_each(unlock_space);
+	unlock_pools();
+}
+
+static void in_child(void)
+{
+	pools_for_each(inherit);
 	unlock_pools();
 }
 
 /* After the registry's, so that fork() takes this lock first. */
 __attribute__((constructor(102))) static void watch_forks(void)
 {
-	pthread_atfork(lock_pools, unlock_pools, forget_in_child);
+	pthread_atfork(before_fork, in_parent, in_child);
 }
 
 /* Many small logs: each bounds the threads, and one that is full borrows from the heap. */
@@ -91,6 +121,9 @@ static int describe(struct obj_pool *pool, const struct pool *opened)
 	if (getentropy(&pool->run, sizeof(pool->run)))
 		return pm_fail_system(-errno, "cannot get random bytes for the pool");
 	pool->run = (pool->run & ~3ull) | 2;
+
+	if (madvise(pool->base, pool->size, MADV_DOFORK))
+		return pm_fail_system(-errno, "cannot share the pool with child processes");
 
 	pthread_mutexattr_init(&recursive);
 	pthread_mutexattr_settype(&recursive, PTHREAD_MUTEX_RECURSIVE);
@@ -220,7 +253,6 @@ PMEMobjpool *pmemobj_open(const char *path, const char *layout)
 	return pop;
 }
 
-/* It has nothing to do in a child of fork(), whose exit handlers may well call it. */
 void pmemobj_close(PMEMobjpool *pop)
 {
 	struct obj_pool *pool;
@@ -230,7 +262,10 @@ void pmemobj_close(PMEMobjpool *pop)
 	if (pool) {
 		stages_lose_pool(pool);
 		pools_remove(pool);
-		nearpm_pool_close(pool->heap->pool->id);
+		if (pool->is_inherited)
+			pm_mapping_close(&pool->heap->pool->mapping);
+		else
+			nearpm_pool_close(pool->heap->pool->id);
 		pool->free(pool);
 	}
 	unlock_pools();
@@ -248,7 +283,7 @@ int pmemobj_check(const char *path, const char *layout)
 		nearpm_pool_close(id);
 	unlock_pools();
 	errno = err ? open_errno(err) : before;
-	return id > 0 && err == -EUCLEAN ? 0 : err ? -1 : 1;
+	return err == -EUCLEAN ? 0 : err ? -1 : 1;
 }
 
 const char *pmemobj_check_version(unsigned int major, unsigned int minor)

@@ -21,13 +21,14 @@ static struct slot {
 
 static unsigned int slots_used;
 
-/* The caller keeps other changes out. libnearpm admits no more pools than there are slots. */
+/* The caller keeps other changes out. */
 void pools_add(struct obj_pool *pool)
 {
 	struct slot *slot = slots;
 
 	while (slot->pool)
-		slot++;
+		if (++slot == slots + ARRAY_SIZE(slots))
+			obj_fatal("too many pools are open, with those from before a fork()");
 	WRITE_ONCE(slot->base, pool->base);
 	WRITE_ONCE(slot->size, pool->size);
 	WRITE_ONCE(slot->uuid, pool->uuid);
@@ -51,10 +52,11 @@ void pools_remove(const struct obj_pool *pool)
 			empty_slot(&slots[i]);
 }
 
-void pools_forget(void)
+void pools_for_each(void (*visit)(struct obj_pool *pool))
 {
 	for (unsigned int i = 0; i < slots_used; i++)
-		empty_slot(&slots[i]);
+		if (slots[i].pool)
+			visit(slots[i].pool);
 }
 
 static bool slot_holds(const struct slot *slot, const void *address)
@@ -106,7 +108,7 @@ struct obj_pool *pool_of(const PMEMobjpool *pop)
 	struct obj_pool *pool = pool_around(pop);
 
 	if (!pool)
-		obj_fatal("no pool is open at %p: it was closed, or opened before a fork()", pop);
+		obj_fatal("no pool is open at %p", pop);
 	return pool;
 }
 

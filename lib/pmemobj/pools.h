@@ -40,6 +40,7 @@ struct obj_pool {
 	u64 uuid;
 	u64 run; /* even, not 0, and new at each open: it tells a live lock from a stale one */
 	struct heap *heap;
+	bool is_inherited; /* the logs and the allocator are another process's */
 	void *user_data;
 	pthread_mutex_t root_lock; /* recursive, for constructors */
 	u64 root; /* as in its oid */
@@ -50,8 +51,8 @@ struct obj_pool {
 
 void pools_add(struct obj_pool *pool);
 void pools_remove(const struct obj_pool *pool);
-/* For a child of fork(), which has none of them mapped. */
-void pools_forget(void);
+/* The caller keeps other changes out. */
+void pools_for_each(void (*visit)(struct obj_pool *pool));
 
 /* These give NULL, and no message, if there is none. */
 struct obj_pool *pool_around(const void *address);
@@ -61,6 +62,14 @@ struct obj_pool *pool_of(const PMEMobjpool *pop);
 
 /* For misuse that a call has no way to report. */
 _Noreturn void obj_fatal(const char *format, ...) __attribute__((cold, format(printf, 1, 2)));
+
+/* Before a log is claimed, or the allocator changed. */
+static inline void pool_must_be_own(const struct obj_pool *pool)
+{
+	if (pool->is_inherited)
+		obj_fatal(
+			"a pool that was opened before a fork() has no transactions or allocations in the child: open it after the fork()");
+}
 
 static inline PMEMobjpool *pop_of(const struct obj_pool *pool)
 {

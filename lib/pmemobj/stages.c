@@ -47,7 +47,7 @@ void stages_misused(const char *function)
 
 void stages_lose_pool(const struct obj_pool *pool)
 {
-	if (pool && pool != thread_tx.pool)
+	if (pool != thread_tx.pool)
 		return;
 	thread_tx.pool = NULL;
 	thread_tx.tx = NULL;
@@ -178,6 +178,7 @@ static void begin_outermost(PMEMobjpool *pop)
 	struct obj_pool *pool = pool_of(pop);
 	u32 logs = pool_geometry(pool->heap->pool)->log_count;
 
+	pool_must_be_own(pool);
 	thread_tx.tx =
 		tx_claim_among(pool->heap, ATOMIC_LOGS, logs - ATOMIC_LOGS, &thread_tx.last_log);
 	thread_tx.pop = pop;

@@ -58,7 +58,7 @@ int stages_fail(int err, u64 flags) __attribute__((cold));
 int stages_abort(int err) __attribute__((cold));
 /* Makes sure that so many more can be appended. */
 int stages_reserve_stores(size_t more);
-/* The calling thread must no longer touch @pool, or any if that is NULL. */
+/* The calling thread's transaction must no longer touch @pool. */
 void stages_lose_pool(const struct obj_pool *pool);
 
 #endif /* NVDC_PMEMOBJ_STAGES_H */

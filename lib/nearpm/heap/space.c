@@ -393,17 +393,18 @@ void space_release(struct space *space, const struct block *block)
 }
 
 /* Gives 1 if it has an allocated block at or after @from. */
-static int next_in_slab(const struct space *space, const struct slab *slab, u64 from,
+static int next_in_slab(const struct space *space, u32 unit, u32 class, u64 from,
 			struct block *block)
 {
-	u64 first = unit_offset(&space->records, slab->unit) + slab->shape.first_block;
+	const struct shape shape = shape_of(class);
+	u64 first = unit_offset(&space->records, unit) + shape.first_block;
 	int index = records_next_allocated(
-		&space->records, slab->unit, slab->shape.blocks,
-		from > first ? DIV_ROUND_UP(from - first, slab->shape.block_size) : 0);
+		&space->records, unit, shape.blocks,
+		from > first ? DIV_ROUND_UP(from - first, shape.block_size) : 0);
 
-	if (index < 0 || (u32)index == slab->shape.blocks)
+	if (index < 0 || (u32)index == shape.blocks)
 		return min_t(int, index, 0);
-	*block = slab_block(&space->records, slab->unit, &slab->shape, index);
+	*block = slab_block(&space->records, unit, &shape, index);
 	return 1;
 }
 
@@ -421,7 +422,7 @@ static int find_next(struct request *request)
 		int result = records_read_word(&space->records, unit, &class, &units);
 
 		if (!result && class < SPACE_CLASSES)
-			result = next_in_slab(space, space->slabs[unit], from, request->block);
+			result = next_in_slab(space, unit, class, from, request->block);
 		if (result)
 			return min_t(int, result, 0);
 		if (class == LARGE_CLASS && start >= from) {

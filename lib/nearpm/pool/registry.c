@@ -57,7 +57,9 @@ static void forget_in_child(void)
 	for (struct table_slot *slot = registry.table; registry.pool_count; slot++) {
 		if (slot->id) {
 			slot->pool->withdraw(slot->pool);
-			pm_mapping_disown(&slot->pool->mapping);
+			/* libpmemobj lets a child read a pool, so one with a label stays mapped. */
+			if (!slot->pool->has_label)
+				pm_mapping_disown(&slot->pool->mapping);
 			/* Another thread may have been growing its arrays, so they cannot be freed. */
 			slot->pool->next_inherited = registry.inherited;
 			registry.inherited = slot->pool;
