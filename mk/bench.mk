@@ -24,6 +24,7 @@ bench:
 
 bench-libraries:
 	$(call prepare_bench,opencl)
+	+$(Q)$(MAKE) -s $(JOBS) pmemobj-maps
 	$(Q)$(BUILD)/bin/nearpm-bench --out $(BUILD)/bench
 	$(Q)$(BUILD)/bin/gpm-bench --out $(BUILD)/bench
 	$(draw_bench)

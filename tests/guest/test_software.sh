@@ -55,6 +55,26 @@ test_mapcli() {
 	check_fs xfs
 }
 
+# The preloaded library gives mapcli's logs to the module's units.
+test_mapcli_on_nearpm() {
+	local preloaded=(env LD_PRELOAD="$NVDC_BUILD/lib/libnearpm-pmemobj.so" NEARPM_OPTIONS=offload=0)
+
+	[[ -x $MAPCLI ]] || skip "libpmemobj-dev was installed without its examples in /usr/share/doc"
+	start_fs xfs
+	seq 7 7 4200 >keys
+	{
+		sed 's/^/i /' keys
+		sed -n '0~3s/^/r /p' keys
+	} | NEARPM_DEVICE=/dev/nearpm0 "${preloaded[@]}" "$MAPCLI" rtree "$MNT/pool" 1
+	assert_turnover mapcli evictions
+
+	umount "$MNT"
+	mount_fs
+	sed 's/^/c /' keys | NEARPM_DEVICE=cpu "${preloaded[@]}" "$MAPCLI" rtree "$MNT/pool" >found
+	awk '{ print NR % 3 ? 1 : 0 }' keys | cmp - found
+	! "$MAPCLI" rtree "$MNT/pool" || fail "PMDK's library made the pool"
+}
+
 # sql FILE: runs the standard input. SQLite answers with the size that it will map.
 sql() {
 	sqlite3 -bail -cmd 'PRAGMA mmap_size = 67108864' -cmd 'PRAGMA cache_size = 16' "$1"

@@ -5,7 +5,7 @@
  * usage: pmemobj-maps MAP POOL setup COUNT       makes the pool, and does COUNT operations
  *        pmemobj-maps MAP POOL work FROM TO      prints the number done, after each operation
  *        pmemobj-maps MAP POOL check FROM        reads those, and prints how many the pool holds
- *        pmemobj-maps MAP POOL time KEYS         prints ns for an insert, a lookup and a removal
+ *        pmemobj-maps MAP POOL time KEYS         prints CPU ns for an insert, lookup and removal
  *
  * Each operation inserts a key or removes it, so that no two states in a row are alike.
  */
@@ -107,6 +107,9 @@ static void work(uint64_t from, uint64_t to, bool reports)
 	for (; from < to; from++) {
 		uint64_t key = key_of(index_of(from));
 
+		/* Without this, hashmap_rp fills with tombstones and fails, on any library. */
+		if (kind->ops->cmd && from % 1000 == 500)
+			map_cmd(context, map, HASHMAP_CMD_REBUILD, 0);
 		if (map_lookup(context, map, key))
 			map_remove(context, map, key);
 		else
@@ -179,7 +182,7 @@ static double lap_ns(void)
 	double before = last;
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
 	last = now.tv_sec * 1e9 + now.tv_nsec;
 	return last - before;
 }

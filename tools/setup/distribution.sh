@@ -24,6 +24,8 @@ libjson-c-dev      json-c-devel                  json-c                 libjson-
 libkmod-dev        kmod-devel                    kmod                   libkmod-devel
 libnuma-dev        numactl-devel                 numactl                libnuma-devel
 libpmem-dev        libpmem-devel                 aur/pmdk               libpmem-devel
+libpmemblk-dev     libpmemblk-devel              aur/pmdk               libpmemblk-devel
+libpmemlog-dev     libpmemlog-devel              aur/pmdk               libpmemlog-devel
 libpmemobj-dev     libpmemobj-devel              aur/pmdk               libpmemobj-devel
 ocl-icd-opencl-dev ocl-icd-devel,opencl-headers  ocl-icd,opencl-headers ocl-icd-devel,opencl-headers
 pkgconf            pkgconf-pkg-config            pkgconf                pkg-config

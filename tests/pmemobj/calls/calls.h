@@ -91,6 +91,8 @@ struct root {
 
 extern PMEMobjpool *pool, *other_pool;
 extern struct root *root;
+/* Of the other pool, which scripts hardly use. */
+extern size_t second_size;
 
 void seed_random(uint64_t seed);
 uint64_t below(uint64_t bound);

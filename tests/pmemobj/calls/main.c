@@ -5,7 +5,7 @@
  *
  * usage: pmemobj-calls random SEED STEPS | scripts [NAME]      a transcript
  *        pmemobj-calls work FROM TO | check FROM               for kills and power cuts
- *        pmemobj-calls create FILE [LAYOUT] | open FILE | large FILE
+ *        pmemobj-calls create FILE [LAYOUT] | {open|fork|large} FILE
  */
 #include <sys/resource.h>
 
@@ -84,6 +84,20 @@ static void probe_large(const char *path)
 		SAY("ends with %d", ((char *)pmemobj_direct(oids[i]))[size - 1]);
 }
 
+static void allocate(void)
+{
+	STATUS(pmemobj_zalloc(pool, NULL, 8, 1));
+}
+
+static void probe_fork(const char *path)
+{
+	pool = opened(pmemobj_open(path, NULL));
+	in_child(allocate);
+	allocate();
+	pmemobj_close(pool);
+	VALUE(count_objects(opened(pmemobj_open(path, NULL))));
+}
+
 static void print_mappings(void)
 {
 	FILE *maps = fopen("/proc/self/maps", "r");
@@ -99,6 +113,7 @@ int main(int argc, char **argv)
 	const char *verb = argc > 1 ? argv[1] : "";
 
 	if (argc == 4 && !strcmp(verb, "random")) {
+		second_size = 32 * MIB;
 		open_world();
 		run_sequence(strtoull(argv[2], NULL, 0), atoi(argv[3]));
 		close_world();
@@ -114,6 +129,8 @@ int main(int argc, char **argv)
 	} else if (argc == 3 && !strcmp(verb, "open")) {
 		pool = opened(pmemobj_open(argv[2], NULL));
 		print_mappings();
+	} else if (argc == 3 && !strcmp(verb, "fork")) {
+		probe_fork(argv[2]);
 	} else if (argc == 3 && !strcmp(verb, "large")) {
 		probe_large(argv[2]);
 	} else {

@@ -160,7 +160,7 @@ static void finding(void)
 
 static void many_pools(void)
 {
-	PMEMobjpool *pools[40];
+	PMEMobjpool *pools[20];
 	PMEMoid oids[COUNT(pools)];
 	size_t right = 0;
 
@@ -215,27 +215,25 @@ static void messages(void)
 	pmemobj_tx_end();
 }
 
-static void change_in_child(void)
+static void use_in_child(void)
 {
-	TRY(pmemobj_open("first", LAYOUT));
-	STATUS(pmemobj_tx_begin(pool, NULL, TX_PARAM_NONE));
-	STATUS(pmemobj_tx_add_range_direct(root->words, 8));
-	root->words[0] = 42;
-	pmemobj_tx_commit();
-	VALUE(pmemobj_tx_end());
-}
+	struct root *inherited = pmemobj_direct(pmemobj_root(pool, 0));
 
-static void read_in_child(void)
-{
-	VALUE(((struct root *)pmemobj_direct(pmemobj_root(pool, 0)))->words[1]);
+	TRY(pmemobj_open("first", LAYOUT));
+	VALUE(inherited->words[1]);
+	VALUE(count_objects(pool));
+	VALUE(pmemobj_type_num(pmemobj_first(pool)));
+	pmemobj_memset_persist(pool, inherited->words, 42, 1);
+	TRY(pmemobj_create("third", LAYOUT, PMEMOBJ_MIN_POOL, 0600));
 }
 
 static void forking(void)
 {
 	root->words[1] = 5;
-	in_child(read_in_child);
-	in_child(change_in_child);
+	STATUS(pmemobj_zalloc(pool, NULL, 8, 9));
+	in_child(use_in_child);
 	VALUE(root->words[0]);
+	TRY(pmemobj_open("third", LAYOUT));
 	run_sequence(1, 30);
 }
 

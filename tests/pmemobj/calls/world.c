@@ -4,6 +4,7 @@
 
 PMEMobjpool *pool, *other_pool;
 struct root *root;
+size_t second_size = PMEMOBJ_MIN_POOL;
 static uint64_t random_state;
 
 void seed_random(uint64_t seed)
@@ -144,9 +145,9 @@ void swap_pools(void)
 		errx(1, "no root: %s", pmemobj_errormsg());
 }
 
-static PMEMobjpool *open_or_make(const char *path)
+static PMEMobjpool *open_or_make(const char *path, size_t size)
 {
-	PMEMobjpool *opened = access(path, F_OK) ? pmemobj_create(path, LAYOUT, 32 * MIB, 0600) :
+	PMEMobjpool *opened = access(path, F_OK) ? pmemobj_create(path, LAYOUT, size, 0600) :
 						   pmemobj_open(path, LAYOUT);
 
 	if (!opened)
@@ -156,8 +157,8 @@ static PMEMobjpool *open_or_make(const char *path)
 
 void open_world(void)
 {
-	other_pool = open_or_make("first");
-	pool = open_or_make("second");
+	other_pool = open_or_make("first", 32 * MIB);
+	pool = open_or_make("second", second_size);
 	swap_pools();
 }
 

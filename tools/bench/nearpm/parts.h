@@ -11,6 +11,7 @@ void measure_maps(void);
 void measure_scaling(void);
 void measure_workloads(void);
 void measure_overlap(void);
+void measure_pmemobj(void);
 void model_polb(void);
 void model_offloading(void);
 

@@ -24,7 +24,8 @@ static const struct flag flags[] = {
 static const struct usage usage = {
 	.head = "usage: nearpm-bench [OPTION]... [EXPERIMENT]...\n"
 		"       nearpm-bench [OPTION]... run WORKLOAD STORE [setup|work|check]\n\n"
-		"Experiments, all by default: transactions maps translation scaling workloads overlap polb model\n"
+		"Experiments, all by default: transactions maps translation scaling workloads overlap\n"
+		"  pmemobj polb model\n"
 		"Workloads: btree bplustree rbtree skiplist hashmap ycsb tpcc tatp list bst swap\n"
 		"Stores: logging checkpointing shadow libpmemobj, and the pool patterns each and random\n\n"
 		"run times one workload on $NEARPM_DEVICE. With a last word it takes one step in $NVDC_DIR,\n"
@@ -41,6 +42,7 @@ static const struct part experiments[] = {
 	{ "scaling", measure_scaling },
 	{ "workloads", measure_workloads },
 	{ "overlap", measure_overlap },
+	{ "pmemobj", measure_pmemobj },
 	{ "polb", model_polb },
 	{ "model", model_offloading },
 	{ 0 },
