@@ -65,12 +65,19 @@ ACCELERATED static uint64_t add_three_lanes(uint64_t first, const uint8_t *bytes
 ACCELERATED static uint32_t crc_by_sse42(uint32_t crc, const uint8_t *bytes, size_t size)
 {
 	uint64_t wide = crc;
+	uint32_t half;
 
 	for (; size >= 3 * LANE_BYTES; size -= 3 * LANE_BYTES, bytes += 3 * LANE_BYTES)
 		wide = add_three_lanes(wide, bytes);
 	for (; size >= 8; size -= 8, bytes += 8)
 		wide = add_word(wide, bytes);
 	crc = wide;
+	if (size >= sizeof(half)) {
+		memcpy(&half, bytes, sizeof(half));
+		crc = _mm_crc32_u32(crc, half);
+		size -= sizeof(half);
+		bytes += sizeof(half);
+	}
 	while (size--)
 		crc = _mm_crc32_u8(crc, *bytes++);
 	return crc;

@@ -310,9 +310,12 @@ static int stop_pool(struct pool *pool)
 	registry_remove(pool);
 	/* Commands in the ring point at their logs, and may be the end of an asynchronous commit. */
 	for (u32 i = 0; i < pool_geometry(pool)->log_count; i++) {
-		int failure = pool->failed ? device_finish(binding, &pool->logs->log[i].stream) :
-					     log_wait(pool, &pool->logs->log[i]);
+		struct log *log = &pool->logs->log[i];
+		int failure;
 
+		/* Nothing relies on those entries yet, and there is no guard here. */
+		log->stream.staged_bytes = 0;
+		failure = pool->failed ? device_finish(binding, &log->stream) : log_wait(pool, log);
 		if (!pool->failed && !err)
 			err = failure;
 	}

@@ -47,7 +47,7 @@ static inline void action_free(struct action *action, PMEMoid oid)
 	action->old.uuid = oid.pool_uuid_lo;
 }
 
-/* Of up to 16 bytes. @place may be outside the pool, or NULL. */
+/* Of one word or two. @place may be outside the pool, or NULL. */
 static inline void action_store(struct action *action, void *place, const void *bytes, size_t size)
 {
 	action->type = POBJ_ACTION_TYPE_MEM;
@@ -56,6 +56,7 @@ static inline void action_store(struct action *action, void *place, const void *
 	action->store.size = size;
 	/* A line that was flushed may have left the caches. This way the misses overlap. */
 	__builtin_prefetch(place, 1);
+	action->store.words[1] = 0;
 	memcpy(action->store.words, bytes, size);
 }
 

@@ -20,6 +20,7 @@ static struct slot {
 } slots[NEARPM_RING_MAX_POOLS];
 
 static unsigned int slots_used;
+static THREAD_LOCAL unsigned int last; /* the slot that this thread last found */
 
 /* The caller keeps other changes out. */
 void pools_add(struct obj_pool *pool)
@@ -40,6 +41,7 @@ void pools_add(struct obj_pool *pool)
 static void empty_slot(struct slot *slot)
 {
 	WRITE_ONCE(slot->pool, NULL);
+	WRITE_ONCE(slot->base, NULL);
 	WRITE_ONCE(slot->size, 0);
 	WRITE_ONCE(slot->uuid, 0);
 	__atomic_fetch_add(&_pobj_cache_invalidate, 1, __ATOMIC_SEQ_CST);
@@ -66,7 +68,6 @@ static bool slot_holds(const struct slot *slot, const void *address)
 
 struct obj_pool *pool_around(const void *address)
 {
-	static THREAD_LOCAL unsigned int last;
 	unsigned int used = smp_load_acquire(&slots_used), at = last;
 
 	for (unsigned int tried = 0; tried < used; tried++, at = at + 1 < used ? at + 1 : 0) {
@@ -105,8 +106,11 @@ void obj_fatal(const char *format, ...)
 
 struct obj_pool *pool_of(const PMEMobjpool *pop)
 {
-	struct obj_pool *pool = pool_around(pop);
+	struct obj_pool *pool;
 
+	if (pop && READ_ONCE(slots[last].base) == (const char *)pop)
+		return slots[last].pool;
+	pool = pool_around(pop);
 	if (!pool)
 		obj_fatal("no pool is open at %p", pop);
 	return pool;

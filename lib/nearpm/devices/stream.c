@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Routes each command to the device's units or to the calling thread. */
+#include "common/crc32c.h"
 #include "common/error.h"
 #include "common/observer.h"
 #include "common/persist.h"
@@ -74,8 +75,47 @@ int device_write_entry(const struct binding *pool, struct stream *stream,
 				       (uintptr_t)bytes);
 }
 
+static void write_staged(const struct binding *pool, struct stream *stream)
+{
+	u32 bytes = stream->staged_bytes;
+
+	/* First, since the write may fault. */
+	stream->staged_bytes = 0;
+	if (bytes)
+		pm_write(pointer_to(pool->target.base + stream->staged_offset), stream->staged,
+			 bytes);
+}
+
+void device_stage_entry(const struct binding *pool, struct stream *stream,
+			const struct nearpm_entry *entry, u32 log, u32 position)
+{
+	const struct nearpm_geometry *geometry = &pool->target.geometry;
+	u64 offset = nearpm_log_offset(geometry, log) + position;
+	u32 bytes = nearpm_entry_bytes(entry->size), crc;
+	u8 *to;
+
+	if (offset != stream->staged_offset + stream->staged_bytes ||
+	    bytes > STAGE_BYTES - stream->staged_bytes) {
+		write_staged(pool, stream);
+		stream->staged_offset = offset;
+	}
+	to = stream->staged + stream->staged_bytes;
+	memset(to + bytes - NEARPM_LINE, 0, NEARPM_LINE);
+	/* The bytes may end just short of the last line, with no room for the checksum. */
+	memset(to + bytes - NEARPM_LINE - (bytes > NEARPM_LINE ? sizeof(crc) : 0), 0, sizeof(crc));
+	memcpy(to, entry, sizeof(*entry));
+	memcpy(to + sizeof(*entry), pointer_to(pool->target.base + entry->offset), entry->size);
+	crc = pm_crc32c(nearpm_entry_seed(geometry, log, position), to, bytes - sizeof(crc));
+	memcpy(to + bytes - sizeof(crc), &crc, sizeof(crc));
+
+	stream->staged_bytes += bytes;
+	stream->undrained = true;
+	WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
+}
+
 int device_wait_until(const struct binding *pool, struct stream *stream, u64 mark)
 {
+	write_staged(pool, stream);
 	if (stream->undrained)
 		pm_drain();
 	stream->undrained = false;

@@ -3,7 +3,11 @@
 #ifndef NEARPM_STREAM_H
 #define NEARPM_STREAM_H
 
+#include "common/persist.h"
 #include "nearpm/devices/device.h"
+#include "nearpm/devices/memory.h"
+
+#define STAGE_BYTES 512
 
 /* The commands of one log. One thread uses it at a time. */
 struct stream {
@@ -11,6 +15,10 @@ struct stream {
 	bool undrained; /* by the calling thread */
 	u64 unit_commands;
 	u64 cpu_commands;
+	/* Small entries that the calling thread has made, and writes together when it next waits. */
+	u32 staged_bytes;
+	u64 staged_offset;
+	u8 staged[STAGE_BYTES] __attribute__((aligned(NEARPM_LINE)));
 };
 
 enum route {
@@ -18,12 +26,33 @@ enum route {
 	ROUTE_UNITS, /* post it, if the device has units */
 };
 
-/* Every command passes through here. It is sure to be done only after a wait. */
+/* A command is sure to be done only after a wait. */
 int device_submit(const struct binding *pool, struct stream *stream, struct nearpm_command *command,
 		  enum route route);
 /* On the calling thread, since @bytes need not be in the pool. */
 int device_write_entry(const struct binding *pool, struct stream *stream,
 		       const struct nearpm_entry *entry, u32 log, u32 position, const void *bytes);
+
+/*
+ * Two short cuts for commands on ROUTE_CPU whose operands the caller has checked. Going
+ * through a unit's code would take longer than their work. The first needs device_can_stage().
+ */
+void device_stage_entry(const struct binding *pool, struct stream *stream,
+			const struct nearpm_entry *entry, u32 log, u32 position);
+
+static inline void device_flush_here(const struct binding *pool, struct stream *stream, u64 offset,
+				     u32 size)
+{
+	WRITE_ONCE(stream->cpu_commands, stream->cpu_commands + 1);
+	stream->undrained = true;
+	pm_flush(pointer_to(pool->target.base + offset), size);
+}
+
+static inline bool device_can_stage(const struct binding *pool, size_t size)
+{
+	return size <= STAGE_BYTES - sizeof(struct nearpm_entry) - sizeof(u32) &&
+	       !pool->is_recorded;
+}
 
 /* Names all the commands that the stream has posted so far. */
 static inline u64 stream_mark(const struct stream *stream)

@@ -113,32 +113,38 @@ static int grow(void *items, size_t item_size, size_t count, size_t *room)
 	return 0;
 }
 
-static int add_late(struct tx *tx, const struct late *late)
+/* Filled in place: a copy of one that has just been built would wait for every earlier store. */
+static inline struct late *add_late(struct tx *tx, u64 offset, size_t size, bool stores)
 {
-	int err = grow(&tx->late, sizeof(*late), tx->late_count, &tx->late_room);
+	struct late *late;
 
-	if (!err)
-		tx->late[tx->late_count++] = *late;
-	return err;
+	if (grow(&tx->late, sizeof(*late), tx->late_count, &tx->late_room))
+		return NULL;
+	late = &tx->late[tx->late_count++];
+	late->offset = offset;
+	late->size = size;
+	late->stores = stores;
+	late->is_saved = false;
+	return late;
 }
 
 int tx_add_unsaved(struct tx *tx, u64 offset, size_t size)
 {
-	int err = range_set_reserve(&tx->log->saved, 1) ?:
-			  add_late(tx, &(struct late){ .offset = offset, .size = size });
-
-	if (!err)
-		range_set_add(&tx->log->saved, offset, offset + size);
-	return err;
+	if (range_set_reserve(&tx->log->saved, 1) || !add_late(tx, offset, size, false))
+		return -ENOMEM;
+	range_set_add(&tx->log->saved, offset, offset + size);
+	return 0;
 }
 
-int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size)
+int tx_store_later(struct tx *tx, u64 offset, const u64 words[2], size_t size)
 {
-	int err = add_late(tx, &(struct late){ offset, size, .stores = true });
+	struct late *late = add_late(tx, offset, size, true);
 
-	if (!err)
-		memcpy(tx->late[tx->late_count - 1].bytes, bytes, size);
-	return err;
+	if (!late)
+		return -ENOMEM;
+	late->words[0] = READ_ONCE(words[0]);
+	late->words[1] = READ_ONCE(words[1]);
+	return 0;
 }
 
 /* Widens the range of the store @first by those of the next few that touch it. */
@@ -356,10 +362,12 @@ static int mark_and_commit(struct call *call)
 	for (size_t i = 0; i < tx->late_count && !err; i++) {
 		const struct late *late = &tx->late[i];
 
-		if (late->stores)
-			memcpy(pool_at(call->pool, late->offset), late->bytes, late->size);
-		else
+		if (!late->stores)
 			err = log_add_unlogged(call->pool, call->log, late->offset, late->size);
+		else if (late->size == sizeof(late->words))
+			memcpy(pool_at(call->pool, late->offset), late->words, sizeof(late->words));
+		else
+			memcpy(pool_at(call->pool, late->offset), late->words, sizeof(u64));
 	}
 	/* Ranges with no entry are flushed too. */
 	if (call->log->range_count)

@@ -13,15 +13,13 @@ struct change {
 	bool freed;
 };
 
-#define LATE_STORE_BYTES 24
-
 /* What the commit does to a range: flush it, or store to it first. */
 struct late {
 	u64 offset;
 	u64 size;
 	bool stores;
 	bool is_saved;
-	u8 bytes[LATE_STORE_BYTES];
+	u64 words[2];
 };
 
 /* There is one for each log. It belongs to the thread that has claimed it. */
@@ -50,8 +48,8 @@ int tx_make_room(struct tx *tx, size_t lines);
 int tx_add(struct tx *tx, u64 offset, size_t size);
 /* The commit flushes the range, and an abort leaves it as it is. */
 int tx_add_unsaved(struct tx *tx, u64 offset, size_t size);
-/* The commit makes the store. Follow the last of them with tx_save_stores(). */
-int tx_store_later(struct tx *tx, u64 offset, const void *bytes, size_t size);
+/* The commit stores one word or two. Follow the last of them with tx_save_stores(). */
+int tx_store_later(struct tx *tx, u64 offset, const u64 words[2], size_t size);
 /* Logs what those stores will replace, without waiting. Neighbours share an entry. */
 int tx_save_stores(struct tx *tx);
 /* The object is zeroed. */

@@ -103,16 +103,19 @@ int log_persist_ranges(const struct pool *pool, struct log *log, bool async, enu
 	for (size_t i = 0; i < log->range_count && !err; i++) {
 		const struct logged_range *range = &log->ranges[i];
 		enum route way = log_route(pool, async, range->size);
-		struct nearpm_command command = {
-			.opcode = NEARPM_OP_PERSIST,
-			.log = log->index,
-			.offset = range->offset,
-			.size = range->size,
-		};
 
+		if (way == ROUTE_CPU && !pool->binding.is_recorded) {
+			device_flush_here(&pool->binding, &log->stream, range->offset, range->size);
+			continue;
+		}
 		if (way == ROUTE_UNITS)
 			*route = way;
-		err = device_submit(&pool->binding, &log->stream, &command, way);
+		err = device_submit(&pool->binding, &log->stream,
+				    &(struct nearpm_command){ .opcode = NEARPM_OP_PERSIST,
+							      .log = log->index,
+							      .offset = range->offset,
+							      .size = range->size },
+				    way);
 	}
 	return err;
 }

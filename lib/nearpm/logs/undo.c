@@ -15,6 +15,17 @@ int undo_save(struct call *call, enum nearpm_opcode opcode, u64 offset, size_t s
 
 	call->begun = true;
 	log->state = opcode == NEARPM_OP_CHECKPOINT ? LOG_CHECKPOINT : LOG_UNDO;
+	if (route == ROUTE_CPU && log->state == LOG_UNDO && !log->extent_count && size &&
+	    device_can_stage(&call->pool->binding, size) &&
+	    pool_piece_size(call->pool, offset, size) == size) {
+		const struct nearpm_entry entry =
+			log_next_entry(log, NEARPM_ENTRY_UNDO, offset, size);
+
+		device_stage_entry(&call->pool->binding, &log->stream, &entry, log->index,
+				   log->tail);
+		log_add_range(log, offset, size);
+		return 0;
+	}
 	while (size) {
 		struct nearpm_command command = {
 			.opcode = opcode,

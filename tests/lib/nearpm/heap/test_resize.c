@@ -156,7 +156,8 @@ LOOP_TEST(late_stores_and_adopted_blocks_come_with_the_commit, 0, 2)
 	struct block block;
 
 	assert_ok(space_reserve(&heap->space, 64, &block) ?: tx_adopt(tx, &block, 64));
-	assert_ok(tx_store_later(tx, heap_offset(heap, root), &block.offset, 8));
+	assert_ok(tx_store_later(tx, heap_offset(heap, root), (u64[2]){ block.offset }, 8));
+	assert_ok(tx_save_stores(tx));
 	assert_ok(tx_add_unsaved(tx, heap_offset(heap, root) + 8, 8));
 	words[1] = 7;
 	ck_assert_uint_eq(words[0], 0);
