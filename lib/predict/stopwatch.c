@@ -37,7 +37,8 @@ struct lap stopwatch_lap(struct stopwatch *watch)
 		if (cpu_if_never_off > watch->checked_cpu)
 			idle = min_t(double, cpu_if_never_off - watch->checked_cpu, length);
 	}
-	return (struct lap){ max_t(double, length - idle - watch->empty_lap, 0), idle };
+	length -= idle + watch->empty_lap;
+	return (struct lap){ length > 0 ? length : 0, idle };
 }
 
 static int compare_times(const void *a, const void *b)

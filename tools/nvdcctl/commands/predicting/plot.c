@@ -35,7 +35,7 @@ static void put_name(FILE *file, const char *path)
 {
 	const char *name = basename(path);
 
-	for (int i = 0; name[i] && i < LONGEST_NAME; i++) {
+	for (int i = 0; i < LONGEST_NAME && name[i]; i++) {
 		if (strchr("<>&", name[i]))
 			fprintf(file, "&#%d;", name[i]);
 		else
