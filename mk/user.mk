@@ -126,7 +126,7 @@ native-suites: $(NATIVE_SUITES)
 	@:
 
 # Without the preloaded libraries, which would stand in for fork(), libpmemobj and others.
-LIBRARY_SOURCES := $(filter-out lib/heap-preload/% lib/pmemobj/% lib/predict/preload/%, \
+LIBRARY_SOURCES := $(filter-out lib/heap-preload/% lib/pmemobj/% lib/predict-preload/%, \
 	$(filter lib/%,$(USER_SOURCES)))
 
 $(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(LIBRARY_SOURCES)) $(BUILD)/obj/sources

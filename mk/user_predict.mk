@@ -17,8 +17,8 @@ $(BUILD)/bin/nvdc-bench: $(call objects,$(PREDICT_SOURCES))
 
 # It needs libpmem itself, to have a next definition of what it stands in for.
 $(PREDICT_PRELOAD): $(call objects,$(filter-out %/forecast.c,$(PREDICT_SOURCES))) \
-		$(call objects,$(wildcard lib/predict/preload/*.c)) lib/predict/preload/exports.map
+		$(call objects,$(wildcard lib/predict-preload/*.c)) lib/predict-preload/exports.map
 	$(call say,LD)
 	@mkdir -p $(@D)
 	$(Q)$(LINK) -shared -Wl,-z,now,-z,defs,-Bsymbolic-functions,--no-as-needed \
-		-Wl,--version-script=lib/predict/preload/exports.map -lpmem
+		-Wl,--version-script=lib/predict-preload/exports.map -lpmem

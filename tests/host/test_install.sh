@@ -27,6 +27,8 @@ int main(void) { return gpmcp_close(gpmcp_create("checkpoints", 4096, 1, 1)); }'
 	LD_LIBRARY_PATH=prefix/lib prefix/bin/nvdcctl explore --images 5 --setup './shared "$NVDC_DIR/journal"' \
 		--workload './shared "$NVDC_DIR/journal"' --check './shared "$NVDC_DIR/journal"'
 	prefix/bin/nearpm-bench --ops 10 run btree logging
+	prefix/bin/nvdcctl predict -- prefix/bin/nearpm-bench --ops 10 run btree libpmemobj 2>&1 | grep two_delayed
+	prefix/bin/nvdcctl predict -- ./static journal 2>&1 | grep two_delayed
 	prefix/bin/gpm-bench --quick --host bytes
 	{ prefix/bin/nvdcctl crash-test --workload true --check true 2>&1 || true; } | grep 'add --here'
 	assert_eq "nvdcctl $(pkg-config --modversion nearpm)" "$(prefix/bin/nvdcctl --version)"

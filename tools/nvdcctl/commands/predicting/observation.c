@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* See observation.h. The other side is lib/predict/preload/. */
+/* See observation.h. The other side is lib/predict-preload/. */
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/shm.h>
