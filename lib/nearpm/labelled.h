@@ -9,6 +9,7 @@
 struct pool_label {
 	const void *bytes;
 	size_t size;
+	void *address; /* if not NULL, an open puts the pool there, in place of a mapping of it */
 	/* Can refuse a file while it is still untouched. */
 	int (*check)(const struct pool_label *label, const void *stored, const char *path);
 };

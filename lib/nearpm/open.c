@@ -228,6 +228,8 @@ static int open_pool(struct opening *opening)
 	int err = pm_mapping_open(&opening->pool->mapping, opening->path,
 				  opening->how == PREVIEW_FILE, read_header, opening);
 
+	if (!err && opening->label && opening->label->address)
+		err = pm_mapping_move(&opening->pool->mapping, opening->label->address);
 	return err ?: start_pool(opening);
 }
 

@@ -28,7 +28,7 @@ struct tx *actions_claim(struct obj_pool *pool)
 {
 	static THREAD_LOCAL u32 last;
 
-	pool_must_be_own(pool);
+	pool_make_own(pool);
 	return tx_claim_among(pool->heap, 0, ATOMIC_LOGS, &last);
 }
 
@@ -43,6 +43,10 @@ int actions_admit(struct obj_pool *pool, struct tx *tx, const struct action *act
 	int err = 0;
 
 	for (const struct action *action = actions; action < actions + count && !err; action++) {
+		if (action->kind == ACTION_ALLOCATE && action->new.heap != pool->heap)
+			return pm_fail(
+				-EINVAL,
+				"an object was reserved in another pool, or before a fork()");
 		if (action->kind == ACTION_FREE)
 			err = object_check_freeable(pool, freed_by(action));
 		if (action->kind != ACTION_STORE) {

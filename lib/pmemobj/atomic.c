@@ -162,7 +162,7 @@ PMEMoid pmemobj_root_construct(PMEMobjpool *pop, size_t size, pmemobj_constr con
 				pm_fail(-EINVAL, "there is no root yet, and its size cannot be 0");
 
 	if (size > had) {
-		pool_must_be_own(pool);
+		pool_make_own(pool);
 		pthread_mutex_lock(&pool->root_lock);
 		if (size > pool->root_size)
 			err = grow_root(pool, size, constructor, argument);

@@ -124,7 +124,8 @@ int object_reserve(struct obj_pool *pool, size_t size, u64 type, u64 flags, stru
 	u64 alignment = HEADER_BYTES, lead;
 	struct header header;
 
-	pool_must_be_own(pool);
+	pool_make_own(pool);
+	new->heap = pool->heap;
 	new->size = size ?: 1;
 	err = err ?: apply_class(pool, flags, &new->size, &type, &alignment);
 	err = err ?: space_reserve(&pool->heap->space, new->size + alignment, &new->block);

@@ -13,6 +13,7 @@ struct reservation {
 	u64 offset; /* as in its oid */
 	u64 size; /* usable */
 	struct block block;
+	const struct heap *heap; /* whose block it is; see pool_make_own() */
 };
 
 /* Writes the header, and heeds the class, the arena and POBJ_XALLOC_ZERO. It flushes nothing. */
@@ -24,7 +25,8 @@ int object_reserve_copy(struct obj_pool *pool, u64 old, size_t size, u64 type, u
 
 static inline void object_cancel(struct obj_pool *pool, const struct reservation *new)
 {
-	space_release(&pool->heap->space, &new->block);
+	if (!READ_ONCE(pool->take_over) && new->heap == pool->heap)
+		space_release(&pool->heap->space, &new->block);
 }
 
 /* From the start of its block to the end of its first @size bytes. */

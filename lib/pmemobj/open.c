@@ -5,76 +5,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/cancel.h"
 #include "nearpm/pool/registry.h"
 #include "pmemobj/conf.h"
 #include "pmemobj/ctl.h"
 #include "pmemobj/label.h"
-#include "pmemobj/objects.h"
+#include "pmemobj/owner.h"
 #include "pmemobj/stages.h"
 
 #define MANY_LOGS_FROM (1ull << 30)
 #define LOGS_SHARE 32
 #define MAX_LOG_SIZE (64 << 10)
 
-/* Covers opening and closing. It is taken before the registry's, also by fork(). */
-static struct pm_slow_lock lock = { .mutex = PTHREAD_MUTEX_INITIALIZER };
-
 static void *(*state_malloc)(size_t size) = malloc;
 static void (*state_free)(void *pointer) = free;
-
-static void lock_pools(void)
-{
-	pm_slow_lock(&lock);
-}
-
-static void unlock_pools(void)
-{
-	pm_slow_unlock(&lock);
-}
-
-/* A child may walk the heap, so it must not get one that is half changed. */
-static void lock_space(struct obj_pool *pool)
-{
-	pthread_mutex_lock(&pool->heap->space.lock);
-}
-
-static void unlock_space(struct obj_pool *pool)
-{
-	pthread_mutex_unlock(&pool->heap->space.lock);
-}
-
-static void inherit(struct obj_pool *pool)
-{
-	unlock_space(pool);
-	pthread_mutex_init(&pool->settings.lock, NULL);
-	pool->is_inherited = true;
-	stages_lose_pool(pool);
-}
-
-static void before_fork(void)
-{
-	lock_pools();
-	pools_for_each(lock_space);
-}
-
-static void in_parent(void)
-{
-	pools_for_each(unlock_space);
-	unlock_pools();
-}
-
-static void in_child(void)
-{
-	pools_for_each(inherit);
-	unlock_pools();
-}
-
-/* After the registry's, so that fork() takes this lock first. */
-__attribute__((constructor(102))) static void watch_forks(void)
-{
-	pthread_atfork(before_fork, in_parent, in_child);
-}
 
 /* Many small logs: each bounds the threads, and one that is full borrows from the heap. */
 static struct nearpm_pool_opts plan_logs(size_t size)
@@ -98,42 +41,27 @@ static void prefault(const struct obj_pool *pool)
 
 static int describe(struct obj_pool *pool, const struct pool *opened)
 {
-	pthread_mutexattr_t recursive;
-	struct root_record root;
-	int err = root_read(opened->heap, &root);
+	int err;
 
 	memset(pool, 0, sizeof(*pool));
 	pool->base = opened->mapping.base;
 	pool->size = pool_geometry(opened)->size;
 	pool->uuid = (u64)pool_geometry(opened)->salt << 32 | opened->id;
-	pool->heap = opened->heap;
 	pool->free = state_free;
+	err = owner_start(pool, opened->heap);
 	if (err)
 		return err;
-	if (pool_geometry(opened)->log_count <= ATOMIC_LOGS ||
-	    (root.size && root.size <= HEADER_BYTES))
-		return pm_fail(-EUCLEAN, "pool %d is damaged: its logs or its root are impossible",
-			       opened->id);
-	if (root.size) {
-		pool->root = root.offset + HEADER_BYTES;
-		pool->root_size = root.size - HEADER_BYTES;
-	}
 	if (getentropy(&pool->run, sizeof(pool->run)))
 		return pm_fail_system(-errno, "cannot get random bytes for the pool");
 	pool->run = (pool->run & ~3ull) | 2;
 
-	if (madvise(pool->base, pool->size, MADV_DOFORK))
-		return pm_fail_system(-errno, "cannot share the pool with child processes");
-
-	pthread_mutexattr_init(&recursive);
-	pthread_mutexattr_settype(&recursive, PTHREAD_MUTEX_RECURSIVE);
-	pthread_mutex_init(&pool->root_lock, &recursive);
+	pool->root_lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 	ctl_set_defaults(&pool->settings);
 	return conf_apply(pool);
 }
 
-/* @id is that of a heap that has just been opened. A failure closes it. */
-static int adopt(int id, bool prefaults, PMEMobjpool **pop)
+/* @id is that of a heap that has just been opened. A failure closes it. A copy has no @path. */
+static int adopt(int id, const char *path, bool prefaults, PMEMobjpool **pop)
 {
 	struct obj_pool *pool = state_malloc(sizeof(*pool));
 	int err;
@@ -148,6 +76,8 @@ static int adopt(int id, bool prefaults, PMEMobjpool **pop)
 		pool->free(pool);
 		return err;
 	}
+	if (path)
+		owner_note_file(pool, path);
 	if (prefaults)
 		prefault(pool);
 	pools_add(pool);
@@ -201,7 +131,7 @@ static int create(const char *path, const char *layout, size_t size, mode_t mode
 		err = pm_fail_system(-errno, "cannot set the mode of %s", path);
 		nearpm_pool_close(id);
 	}
-	err = err ?: adopt(id, global_settings.prefault_at_create, pop);
+	err = err ?: adopt(id, path, global_settings.prefault_at_create, pop);
 	if (err && !in_place)
 		unlink(path);
 	return err;
@@ -219,7 +149,9 @@ static int open_pool(const char *path, const char *layout, PMEMobjpool **pop)
 {
 	int id = check_path(path) ?: open_heap(path, layout, global_settings.copy_on_write);
 
-	return id < 0 ? id : adopt(id, global_settings.prefault_at_open, pop);
+	return id < 0 ? id :
+			adopt(id, global_settings.copy_on_write ? NULL : path,
+			      global_settings.prefault_at_open, pop);
 }
 
 static int open_errno(int err)
@@ -234,9 +166,9 @@ PMEMobjpool *pmemobj_create(const char *path, const char *layout, size_t size, m
 	PMEMobjpool *pop = NULL;
 	int before = errno, err;
 
-	lock_pools();
+	owner_lock();
 	err = create(path, layout, size, mode, &pop);
-	unlock_pools();
+	owner_unlock();
 	errno = err ? open_errno(err) : before;
 	return pop;
 }
@@ -246,9 +178,9 @@ PMEMobjpool *pmemobj_open(const char *path, const char *layout)
 	PMEMobjpool *pop = NULL;
 	int before = errno, err;
 
-	lock_pools();
+	owner_lock();
 	err = open_pool(path, layout, &pop);
-	unlock_pools();
+	owner_unlock();
 	errno = err ? open_errno(err) : before;
 	return pop;
 }
@@ -257,18 +189,18 @@ void pmemobj_close(PMEMobjpool *pop)
 {
 	struct obj_pool *pool;
 
-	lock_pools();
+	owner_lock();
 	pool = pool_around(pop);
 	if (pool) {
 		stages_lose_pool(pool);
 		pools_remove(pool);
-		if (pool->is_inherited)
+		if (pool->take_over)
 			pm_mapping_close(&pool->heap->pool->mapping);
 		else
 			nearpm_pool_close(pool->heap->pool->id);
 		pool->free(pool);
 	}
-	unlock_pools();
+	owner_unlock();
 }
 
 int pmemobj_check(const char *path, const char *layout)
@@ -276,12 +208,12 @@ int pmemobj_check(const char *path, const char *layout)
 	struct nearpm_heap_info info = { .struct_size = sizeof(info) };
 	int before = errno, id, err;
 
-	lock_pools();
+	owner_lock();
 	id = check_path(path) ?: open_heap(path, layout, true);
 	err = id < 0 ? id : nearpm_heap_get_info(id, &info);
 	if (id > 0)
 		nearpm_pool_close(id);
-	unlock_pools();
+	owner_unlock();
 	errno = err ? open_errno(err) : before;
 	return err == -EUCLEAN ? 0 : err ? -1 : 1;
 }
@@ -306,10 +238,10 @@ void pmemobj_set_funcs(void *(*malloc_func)(size_t size), void (*free_func)(void
 		       void *(*realloc_func)(void *pointer, size_t size)__always_unused,
 		       char *(*strdup_func)(const char *text)__always_unused)
 {
-	lock_pools();
+	owner_lock();
 	state_malloc = malloc_func ?: malloc;
 	state_free = free_func ?: free;
-	unlock_pools();
+	owner_unlock();
 }
 
 const char *pmemobj_errormsg(void)

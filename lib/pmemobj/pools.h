@@ -5,6 +5,7 @@
 
 #define PMEMOBJ_DIRECT_NON_INLINE
 #include <libpmemobj.h>
+#include <limits.h>
 
 #include "nearpm/heap/heap.h"
 
@@ -40,7 +41,11 @@ struct obj_pool {
 	u64 uuid;
 	u64 run; /* even, not 0, and new at each open: it tells a live lock from a stale one */
 	struct heap *heap;
-	bool is_inherited; /* the logs and the allocator are another process's */
+	/* Set in a child of fork(), while the logs and the allocator are another process's. */
+	void (*take_over)(struct obj_pool *pool);
+	char path[PATH_MAX]; /* empty for a private copy */
+	dev_t device;
+	ino_t inode;
 	void *user_data;
 	pthread_mutex_t root_lock; /* recursive, for constructors */
 	u64 root; /* as in its oid */
@@ -63,12 +68,13 @@ struct obj_pool *pool_of(const PMEMobjpool *pop);
 /* For misuse that a call has no way to report. */
 _Noreturn void obj_fatal(const char *format, ...) __attribute__((cold, format(printf, 1, 2)));
 
-/* Before a log is claimed, or the allocator changed. */
-static inline void pool_must_be_own(const struct obj_pool *pool)
+/* Before a log is claimed, or the allocator changed. It may replace the heap. */
+static inline void pool_make_own(struct obj_pool *pool)
 {
-	if (pool->is_inherited)
-		obj_fatal(
-			"a pool that was opened before a fork() has no transactions or allocations in the child: open it after the fork()");
+	void (*take_over)(struct obj_pool * pool) = smp_load_acquire(&pool->take_over);
+
+	if (take_over)
+		take_over(pool);
 }
 
 static inline PMEMobjpool *pop_of(const struct obj_pool *pool)

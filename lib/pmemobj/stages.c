@@ -178,7 +178,7 @@ static void begin_outermost(PMEMobjpool *pop)
 	struct obj_pool *pool = pool_of(pop);
 	u32 logs = pool_geometry(pool->heap->pool)->log_count;
 
-	pool_must_be_own(pool);
+	pool_make_own(pool);
 	thread_tx.tx =
 		tx_claim_among(pool->heap, ATOMIC_LOGS, logs - ATOMIC_LOGS, &thread_tx.last_log);
 	thread_tx.pop = pop;

@@ -159,6 +159,39 @@ TEST(a_child_of_fork_can_read_but_not_roll_back)
 }
 END_TEST
 
+/* The parent allocates after the fork, and ends with the pool open. */
+LOOP_TEST(a_daemon_takes_the_pool_over, 0, DEVICE_COUNT)
+{
+	struct pobj_action stale;
+	int parent_gone[2], daemon_gone[2];
+	char byte;
+
+	ck_assert(!pipe(daemon_gone));
+	if (!fork()) {
+		create_on(devices[_i]);
+		pmemobj_reserve(pop, &stale, 10, 1);
+		if (pipe(parent_gone) || fork()) {
+			pmemobj_cancel(pop, &stale, 1);
+			_exit(pmemobj_strdup(pop, &root->slots[0], "parent", 1));
+		}
+		close(parent_gone[1]);
+		if (read(parent_gone[0], &byte, 1) || !pmemobj_publish(pop, &stale, 1))
+			_exit(1);
+		begin();
+		pmemobj_tx_add_range_direct(root, sizeof(*root));
+		root->slots[1] = pmemobj_tx_strdup("daemon", 1);
+		commit();
+		_exit(0);
+	}
+	close(daemon_gone[1]);
+	ck_assert(!wait_for_child() && !read(daemon_gone[0], &byte, 1));
+	use(pmemobj_open(POOL, LAYOUT));
+	ck_assert_str_eq(pmemobj_direct(root->slots[0]), "parent");
+	ck_assert_pstr_eq(pmemobj_direct(root->slots[1]), "daemon");
+	ck_assert_uint_eq(count_objects(), 2);
+}
+END_TEST
+
 TEST(settings_come_from_the_environment)
 {
 	static const char text[] =
