@@ -164,9 +164,10 @@ static int apply_file(struct obj_pool *pool, const char *path)
 		err = pm_fail(-EINVAL, "PMEMOBJ_CONF_FILE %s is not UTF-8 text of up to 1 MiB",
 			      path);
 	fclose(file);
-	if (err)
-		free(text);
-	return err ?: apply_text(pool, text);
+	if (!err)
+		return apply_text(pool, text);
+	free(text);
+	return err;
 }
 
 int conf_apply(struct obj_pool *pool)

@@ -25,9 +25,10 @@ static struct nearpm_pool_opts plan_logs(size_t size)
 	unsigned int count = size < MANY_LOGS_FROM ? NEARPM_MAX_LOGS / 2 : NEARPM_MAX_LOGS;
 	size_t log_size = size / LOGS_SHARE / count / NEARPM_PAGE * NEARPM_PAGE;
 
+	log_size = min_t(size_t, log_size, MAX_LOG_SIZE);
 	return (struct nearpm_pool_opts){
 		.log_count = count,
-		.log_size = min_t(size_t, log_size, MAX_LOG_SIZE) ?: NEARPM_PAGE,
+		.log_size = log_size ?: NEARPM_PAGE,
 	};
 }
 

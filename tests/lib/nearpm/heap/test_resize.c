@@ -62,7 +62,7 @@ LOOP_TEST(random_resizes_commit_abort_and_crash_whole, 0, DEVICE_COUNT)
 			size_t size = next_size(&seed, next.size);
 
 			assert_ok(nearpm_realloc(heap, &table->objects[which], next.size, size));
-			next = (struct expected){ size, min_t(size_t, size, next.marked),
+			next = (struct expected){ size, size < next.marked ? size : next.marked,
 						  next.mark };
 			assert_holds(table->objects[which], &next);
 			if (rand_r(&seed) % 2)
