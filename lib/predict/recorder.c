@@ -22,7 +22,8 @@ struct meter {
 	struct stopwatch watch;
 	u64 counted_cpu;
 
-	double id_ns; /* what it costs to observe one; 0 until that is known */
+	double id_ns; /* what it costs to observe one */
+	unsigned int ids_until_trial;
 	unsigned int id_count;
 	u64 last_pool;
 	struct polb *polbs[POLB_DESIGNS];
@@ -190,18 +191,20 @@ void recorder_failed(const char *message __always_unused)
 	}
 }
 
-/* The quickest trial counts, since the others were disturbed. */
+/* A running mean follows the host as it gets busier. An interrupt counts for little in it. */
 static void time_translation(struct meter *meter, void (*again)(const void *argument),
 			     const void *argument)
 {
 	double ns;
 
+	again(argument);
 	stopwatch_lap(&meter->watch);
 	for (int i = 0; i < TRIAL_IDS; i++)
 		again(argument);
 	ns = stopwatch_lap(&meter->watch).busy / TRIAL_IDS;
-	if (ns > 0 && (!meter->id_ns || ns < meter->id_ns))
-		meter->id_ns = ns;
+	if (meter->id_ns)
+		ns = (3 * meter->id_ns + min_t(double, ns, 2 * meter->id_ns)) / 4;
+	meter->id_ns = ns;
 	meter->id_count = 0;
 }
 
@@ -212,8 +215,9 @@ bool recorder_translated(uint64_t oid, void (*again)(const void *argument), cons
 	if (!meter || meter->id_count == ID_BATCH)
 		return true;
 	meter->ids[meter->id_count++] = oid;
-	if ((meter->id_count < ID_BATCH && meter->id_ns) || meter->depth)
+	if (meter->depth || meter->ids_until_trial--)
 		return true;
+	meter->ids_until_trial = ID_BATCH - 1;
 	meter->depth++;
 	pause_program(meter);
 	time_translation(meter, again, argument);
