@@ -4,7 +4,8 @@
 
 static void grow_root(void)
 {
-	size_t old = pmemobj_root_size(pool), size = old - 100 + below(3000);
+	/* Odd, since PMDK forgets a new size that is just what was usable. */
+	size_t old = pmemobj_root_size(pool), size = (old - 100 + below(3000)) | 1;
 
 	root = pmemobj_direct(OBJECT(pmemobj_root(pool, size)));
 	if (size > old) {
