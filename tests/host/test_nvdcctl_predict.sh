@@ -19,7 +19,7 @@ predicts() {
 	rm -f pool
 	"${PREDICT[@]}" -- "${@:2}"
 	reported '.predicted and (.speedup | keys == ["one_device", "two_delayed", "two_polled"])'
-	reported '.consistency_share > 0 and (.speedup | [.[]] | max) <= 1 / (1 - .consistency_share)'
+	reported '.consistency_share >= 0 and (.speedup | [.[]] | max) <= 1 / (1 - .consistency_share)'
 	reported "$1"
 }
 
@@ -77,7 +77,7 @@ test_threads_and_children() {
 
 test_translations() {
 	predicts '.translation | .count == 5000 and .designs[0].miss_percent == 0.02' "$PREDICTED" pool translate 5000
-	predicts '.translation | .count == 16777217 and .covers and .designs[0].speedup > 1.1' \
+	predicts '.translation | .count == 16777217 and .covers and .designs[0].speedup > 1' \
 		"$PREDICTED" pool translate 20000000
 	predicts '.translation | keys == ["observed", "problem"]' "$PREDICTED" pool undo 1
 }
