@@ -27,7 +27,7 @@ files_below = $(foreach folder,$(1),$(wildcard $(folder)$(2)) \
 
 USER_SOURCES := $(sort $(wildcard kernel/model/*/*.c examples/*.c examples/*/*.c \
 	tests/*.c tests/fuzz/*.c tests/harness/*.c tests/guest/progs/*.c tests/guest/progs/*/*.c) \
-	$(call files_below,lib/ tools/ tests/model/ tests/lib/ tests/pmemobj/,*.c))
+	$(call files_below,lib/ tools/ tests/model/ tests/lib/ tests/pmemobj/ tests/explore/,*.c))
 
 $(BUILD)/obj/sources: FORCE
 	$(call record,$(USER_SOURCES))

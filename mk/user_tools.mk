@@ -20,7 +20,10 @@ $(SANITIZED_TOOLS): $(SANITIZED_ARCHIVE) $(UNDER_TEST)
 	@mkdir -p $(@D)
 	$(Q)$(LINK) $(SANITIZE) $(NEARPM_LIBS) -lm $(LDLIBS)
 
-$(BUILD)/bin/nearpm-explore: $(call objects,$(wildcard tools/explore/*.c))
+EXPLORER_SOURCES := $(filter-out tools/explore/preload/%,$(call files_below,tools/explore/,*.c))
+
+$(BUILD)/bin/nearpm-explore: $(call objects,$(EXPLORER_SOURCES))
+$(BUILD)/bin/nearpm-explore: LDLIBS += -lZydis -ldw -lelf
 
 NVDCCTL_SOURCES := $(call files_below,tools/nvdcctl/,*.c)
 NVDCCTL_DEFINES := -DNVDC_VERSION='"$(VERSION)"' -DNVDC_CRASH_TEST='"$(shell \

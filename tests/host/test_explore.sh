@@ -151,7 +151,7 @@ test_mistakes_are_named() {
 		--workload '"$NVDC_BUILD/examples/redo" "$NVDC_DIR/pool"'
 	refused 'the workload ended with status 3' --workload 'exit 3' --check true
 	refused 'did not end within 1 s' --workload 'sleep 30' --check true --timeout 1
-	refused 'the limit is' --setup 'truncate -s 1G "$NVDC_DIR/a"' --workload true --check true
+	refused 'the limit is' --setup 'truncate -s 1T "$NVDC_DIR/a"' --workload true --check true
 }
 
 run_tests

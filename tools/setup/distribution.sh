@@ -18,6 +18,7 @@ gnuplot-nox        gnuplot                       gnuplot                gnuplot
 libblkid-dev       libblkid-devel                util-linux-libs        libblkid-devel
 libc6-dev          glibc-devel                   glibc                  glibc-devel
 libclang-rt-dev    compiler-rt                   compiler-rt            clang
+libdw-dev          elfutils-devel                libelf                 libdw-devel
 libelf-dev         elfutils-libelf-devel         libelf                 libelf-devel
 libjemalloc-dev    jemalloc-devel                jemalloc               jemalloc-devel
 libjson-c-dev      json-c-devel                  json-c                 libjson-c-devel
@@ -26,7 +27,9 @@ libnuma-dev        numactl-devel                 numactl                libnuma-
 libpmem-dev        libpmem-devel                 aur/pmdk               libpmem-devel
 libpmemblk-dev     libpmemblk-devel              aur/pmdk               libpmemblk-devel
 libpmemlog-dev     libpmemlog-devel              aur/pmdk               libpmemlog-devel
+libpmem2-dev       libpmem2-devel                aur/pmdk               libpmem2-devel
 libpmemobj-dev     libpmemobj-devel              aur/pmdk               libpmemobj-devel
+libzydis-dev       zydis-devel                   zydis                  zydis-devel
 ocl-icd-opencl-dev ocl-icd-devel,opencl-headers  ocl-icd,opencl-headers ocl-icd-devel,opencl-headers
 pkgconf            pkgconf-pkg-config            pkgconf                pkg-config
 pmdk-tools         pmempool                      aur/pmdk               pmdk-tools

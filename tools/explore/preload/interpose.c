@@ -1,88 +1,73 @@
 // SPDX-License-Identifier: MIT
 /*
- * Stands in for libpmem's persistence calls, and watches mappings. Nothing is
- * really flushed: the files are the explorer's own, and only the trace counts.
+ * Stands in for libpmem's persistence calls, so that a range costs the recorder one stop and not
+ * one for each line. Nothing is really flushed: the files are the explorer's own.
  */
 #include <libpmem.h>
+#include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
 
-#include "record.h"
+#include "request.h"
 
 #define EXPORT __attribute__((visibility("default")))
 
-EXPORT void *mmap(void *wanted, size_t size, int access, int flags, int fd, off_t offset)
+/* Not syscall(), which would change errno and add a frame in libc. */
+static long tell(long request, const void *address, size_t size)
 {
-	void *address = REAL(mmap)(wanted, size, access, flags, fd, offset);
+	long result = REQUEST_CALL;
 
-	if (address != MAP_FAILED && flags & MAP_FIXED)
-		record_unmap(address, size);
-	if (address != MAP_FAILED && flags & MAP_SHARED && access & PROT_WRITE && fd >= 0)
-		record_map(address, size, fd, offset);
-	return address;
+	__asm__ volatile("syscall"
+			 : "+a"(result)
+			 : "D"(request), "S"(address), "d"(size)
+			 : "rcx", "r11", "memory");
+	return result;
 }
 
-EXPORT void *mmap64(void *wanted, size_t size, int access, int flags, int fd, off64_t offset)
+/* What the program has printed, it has promised. */
+__attribute__((constructor)) static void print_at_once(void)
 {
-	return mmap(wanted, size, access, flags, fd, offset);
-}
-
-EXPORT int munmap(void *address, size_t size)
-{
-	record_unmap(address, size);
-	return REAL(munmap)(address, size);
+	if (!tell(REQUEST_IS_OUTPUT, NULL, 0))
+		setvbuf(stdout, NULL, _IONBF, 0);
 }
 
 EXPORT void pmem_flush(const void *address, size_t size)
 {
-	record_flush(address, size);
+	tell(REQUEST_FLUSH, address, size);
 }
 
 EXPORT void pmem_drain(void)
 {
-	record_fence();
+	tell(REQUEST_FENCE, NULL, 0);
 }
 
 EXPORT void pmem_persist(const void *address, size_t size)
 {
-	record_flush(address, size);
-	record_fence();
+	tell(REQUEST_FLUSH | REQUEST_FENCE, address, size);
 }
 
 EXPORT void pmem_deep_flush(const void *address, size_t size)
 {
-	record_flush(address, size);
+	tell(REQUEST_FLUSH, address, size);
 }
 
 EXPORT int pmem_deep_drain(const void *address, size_t size)
 {
-	(void)address;
-	(void)size;
-	record_fence();
+	tell(REQUEST_FENCE, address, size);
 	return 0;
 }
 
 EXPORT int pmem_deep_persist(const void *address, size_t size)
 {
-	pmem_persist(address, size);
+	tell(REQUEST_FLUSH | REQUEST_FENCE, address, size);
 	return 0;
-}
-
-EXPORT int msync(void *address, size_t size, int flags)
-{
-	int result = REAL(msync)(address, size, flags);
-
-	if (!result && flags & MS_SYNC)
-		pmem_persist(address, (size + 4095) & ~4095ul);
-	return result;
 }
 
 static void *persist_by_flags(void *address, size_t size, unsigned int flags)
 {
 	if (!(flags & PMEM_F_MEM_NOFLUSH))
-		record_flush(address, size);
-	if (!(flags & (PMEM_F_MEM_NOFLUSH | PMEM_F_MEM_NODRAIN)))
-		record_fence();
+		tell(REQUEST_FLUSH | REQUEST_WITH_STORE |
+			     (flags & PMEM_F_MEM_NODRAIN ? 0 : REQUEST_FENCE),
+		     address, size);
 	return address;
 }
 
@@ -107,5 +92,5 @@ THREE_FORMS(memset, int)
 /* libnearpm calls this if it exists. */
 EXPORT void nearpm_record_unit(const char *what)
 {
-	record_unit(what);
+	tell(REQUEST_UNIT, what, what ? strlen(what) : 0);
 }

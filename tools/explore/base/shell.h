@@ -12,5 +12,9 @@ char *quoted(const char *text);
  */
 const char *shell_run(const char *command, const char *input, const char *output,
 		      const char *errors, unsigned int seconds);
+/* For a child of fork(): becomes the command, in a process group of its own. Returns on failure. */
+void shell_become(const char *command, const char *output);
+/* What a status from waitpid() says went wrong, or NULL. */
+const char *shell_problem(int status);
 
 #endif /* EXPLORE_SHELL_H */

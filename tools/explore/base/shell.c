@@ -19,6 +19,26 @@ char *quoted(const char *text)
 	return word;
 }
 
+void shell_become(const char *command, const char *output)
+{
+	int input = open("/dev/null", O_RDONLY | O_CLOEXEC);
+	int printed = open(output, O_WRONLY | O_APPEND | O_CLOEXEC);
+	sigset_t none;
+
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
+	if (!setpgid(0, 0) && dup2(input, STDIN_FILENO) >= 0 && dup2(printed, STDOUT_FILENO) >= 0)
+		execl("/bin/sh", "sh", "-c", command, NULL);
+	warn("cannot run sh");
+}
+
+const char *shell_problem(int status)
+{
+	if (WIFSIGNALED(status))
+		return text_of("was killed by signal %d", WTERMSIG(status));
+	return status ? text_of("ended with status %d", WEXITSTATUS(status)) : NULL;
+}
+
 static pid_t spawn(const char *command, const char *input, const char *output, const char *errors)
 {
 	char *const arguments[] = { "sh", "-c", (char *)command, NULL };
@@ -53,7 +73,6 @@ const char *shell_run(const char *command, const char *input, const char *output
 		      const char *errors, unsigned int seconds)
 {
 	const struct timespec patience = { .tv_sec = seconds };
-	static char problem[64];
 	int status, received = SIGCHLD;
 	sigset_t awaited;
 	pid_t child;
@@ -74,11 +93,6 @@ const char *shell_run(const char *command, const char *input, const char *output
 		waitpid(child, NULL, 0);
 	if (received == SIGINT || received == SIGTERM)
 		die("interrupted");
-	if (received != SIGCHLD)
-		snprintf(problem, sizeof(problem), "did not end within %u s", seconds);
-	else if (WIFSIGNALED(status))
-		snprintf(problem, sizeof(problem), "was killed by signal %d", WTERMSIG(status));
-	else
-		snprintf(problem, sizeof(problem), "ended with status %d", WEXITSTATUS(status));
-	return received == SIGCHLD && !status ? NULL : problem;
+	return received == SIGCHLD ? shell_problem(status) :
+				     text_of("did not end within %u s", seconds);
 }
