@@ -85,7 +85,7 @@ int actions_enter(struct obj_pool *pool, struct tx *tx, const struct action *act
 
 	for (size_t i = 0; i < count && !err; i++)
 		err = enter(pool, tx, &actions[i]);
-	return err ?: tx_save_stores(tx);
+	return err;
 }
 
 void actions_store_volatile(const struct obj_pool *pool, const struct action *actions, size_t count)
@@ -101,6 +101,7 @@ int actions_commit(struct obj_pool *pool, struct tx *tx, const struct action *ac
 	int err =
 		actions_admit(pool, tx, actions, count) ?: actions_enter(pool, tx, actions, count);
 
+	err = err ?: tx_save_stores(tx);
 	if (err) {
 		/* Or the abort would release the blocks. */
 		tx->change_count = 0;

@@ -275,7 +275,7 @@ void pmemobj_tx_commit(void)
 	if (thread_tx.stage != TX_STAGE_WORK)
 		return;
 	if (thread_tx.frames.count == 1) {
-		int err = tx_commit(give_up_log());
+		int err = tx_save_stores(log_for(TX_LOG_TYPE_INTENT)) ?: tx_commit(give_up_log());
 
 		if (err) {
 			stages_abort(err);

@@ -46,6 +46,13 @@ struct thread_tx {
 
 extern THREAD_LOCAL struct thread_tx thread_tx;
 
+/* One log holds both kinds of entry. */
+static inline struct tx *log_for(enum pobj_log_type type)
+{
+	thread_tx.tx->may_not_borrow = thread_tx.fixed_log[type];
+	return thread_tx.tx;
+}
+
 _Noreturn void stages_misused(const char *function);
 
 /* Ends the program unless the thread is in TX_STAGE_WORK. */

@@ -6,13 +6,6 @@
 #include "nearpm/logs/extent.h"
 #include "pmemobj/stages.h"
 
-/* One log holds both kinds of entry. */
-static struct tx *log_for(enum pobj_log_type type)
-{
-	thread_tx.tx->may_not_borrow = thread_tx.fixed_log[type];
-	return thread_tx.tx;
-}
-
 static int result_of(int err, u64 flags)
 {
 	return err ? stages_fail(err, flags) : 0;

@@ -270,8 +270,12 @@ static int reserve(struct request *request)
 {
 	struct space *space = request->space;
 	u64 size = request->argument;
-	int result = space_could_hold(space, size) ? try_reserve(space, size, request->block) : 1;
+	/* After a commit that failed, a block that counts as free may turn out to be allocated. */
+	int result = pool_check_sound(space->records.pool);
 
+	if (result)
+		return result;
+	result = space_could_hold(space, size) ? try_reserve(space, size, request->block) : 1;
 	if (result > 0 && space_could_hold(space, size))
 		result = remove_empty_slabs(space) ?: try_reserve(space, size, request->block);
 	if (result > 0)

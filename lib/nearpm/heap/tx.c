@@ -88,6 +88,7 @@ int tx_add_unsaved(struct tx *tx, u64 offset, size_t size)
 	if (range_set_reserve(&tx->log->saved, 1) || !add_late(tx, offset, size, false))
 		return -ENOMEM;
 	range_set_add(&tx->log->saved, offset, offset + size);
+	tx->has_unsaved = true;
 	return 0;
 }
 
@@ -97,6 +98,7 @@ int tx_store_later(struct tx *tx, u64 offset, const u64 words[2], size_t size)
 
 	if (!late)
 		return -ENOMEM;
+	log_measure(tx->heap->pool, offset, size, &tx->owed);
 	late->words[0] = READ_ONCE(words[0]);
 	late->words[1] = READ_ONCE(words[1]);
 	return 0;
@@ -108,7 +110,8 @@ static void join_stores(struct tx *tx, size_t first, u64 *start, u64 *end)
 	for (size_t i = first + 1; i < tx->late_count && i <= first + STORES_JOINED; i++) {
 		struct late *late = &tx->late[i];
 
-		if (late->is_saved || late->offset > *end || late->offset + late->size < *start)
+		if (!late->stores || late->is_saved || late->offset > *end ||
+		    late->offset + late->size < *start)
 			continue;
 		*start = min_t(u64, *start, late->offset);
 		*end = max_t(u64, *end, late->offset + late->size);
@@ -122,15 +125,17 @@ static int save_stores(struct call *call)
 	struct tx *tx = tx_of(call);
 	int err = 0;
 
-	for (; tx->late_saved < tx->late_count && !err; tx->late_saved++) {
-		const struct late *late = &tx->late[tx->late_saved];
+	tx->owed = (struct log_need){ 0 };
+	for (size_t i = 0; i < tx->late_count && !err; i++) {
+		const struct late *late = &tx->late[i];
 		u64 start = late->offset, end = start + late->size;
 		struct log_need need = { 0 };
 
 		if (!late->stores || late->is_saved ||
-		    (tx->log->saved.count && !log_first_gap(tx->log, start, late->size).size))
+		    (tx->log->saved.count && !tx->has_unsaved &&
+		     !log_first_gap(tx->log, start, late->size).size))
 			continue;
-		join_stores(tx, tx->late_saved, &start, &end);
+		join_stores(tx, i, &start, &end);
 		log_measure(call->pool, start, end - start, &need);
 		err = make_room(tx, &need, start, end) ?:
 			      undo_save(call, NEARPM_OP_UNDO_LOG, start, end - start);
@@ -140,7 +145,7 @@ static int save_stores(struct call *call)
 
 int tx_save_stores(struct tx *tx)
 {
-	return tx->late_saved < tx->late_count ? run(tx, save_stores, &(struct call){ 0 }) : 0;
+	return tx->owed.entries ? run(tx, save_stores, &(struct call){ 0 }) : 0;
 }
 
 static int mark_and_commit(struct call *call)
@@ -183,7 +188,9 @@ static int finish(struct tx *tx, int err, bool committed)
 			space_release(&tx->heap->space, &tx->changes[i].block);
 	if (tx->log->extent_count && !err)
 		tx_shrink_log(tx);
-	tx->change_count = tx->late_count = tx->late_saved = 0;
+	tx->change_count = tx->late_count = 0;
+	tx->owed = (struct log_need){ 0 };
+	tx->has_unsaved = false;
 	offset_map_clear(&tx->change_at);
 	/* The log does so itself, unless the pool has failed. */
 	range_set_clear(&tx->log->saved);

@@ -33,7 +33,8 @@ struct tx {
 	struct late *late;
 	size_t late_count;
 	size_t late_room;
-	size_t late_saved; /* so many have been through tx_save_stores() */
+	struct log_need owed; /* kept free in the log, for tx_save_stores() */
+	bool has_unsaved; /* not all of the log's saved ranges can be rolled back */
 	struct offset_map change_at; /* by offset, from 1; brought up to date by a free */
 	struct range_set borrowed; /* the log's extents */
 	struct range_set given; /* those of them that are the caller's, not the heap's */
@@ -48,9 +49,12 @@ int tx_make_room(struct tx *tx, size_t lines);
 int tx_add(struct tx *tx, u64 offset, size_t size);
 /* The commit flushes the range, and an abort leaves it as it is. */
 int tx_add_unsaved(struct tx *tx, u64 offset, size_t size);
-/* The commit stores one word or two. Follow the last of them with tx_save_stores(). */
+/* The commit stores one word or two. It keeps room in the log, which the caller has made. */
 int tx_store_later(struct tx *tx, u64 offset, const u64 words[2], size_t size);
-/* Logs what those stores will replace, without waiting. Neighbours share an entry. */
+/*
+ * Logs what those stores will replace. Call it just before the commit: any sooner, and a rollback
+ * would undo what others have stored there since. After a failure the caller must abort.
+ */
 int tx_save_stores(struct tx *tx);
 /* The object is zeroed. */
 int tx_alloc(struct tx *tx, size_t size, u64 *offset);

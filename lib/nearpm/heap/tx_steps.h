@@ -21,13 +21,17 @@ static inline struct tx *tx_of(const struct call *call)
 	return &call->pool->heap->txs[call->log->index];
 }
 
-static inline int make_room(struct tx *tx, const struct log_need *need, u64 start, u64 end)
+/* For @wanted, and for the stores that have yet to be logged. */
+static inline int make_room(struct tx *tx, const struct log_need *wanted, u64 start, u64 end)
 {
+	const struct log_need need = { wanted->bytes + tx->owed.bytes,
+				       wanted->entries + tx->owed.entries };
+
 	/* A line is kept for a link. */
 	if (!tx->log->extent_count &&
-	    tx->log->tail + need->bytes < pool_geometry(tx->heap->pool)->log_size)
-		return log_make_room(tx->log, need->entries);
-	return tx_grow_log(tx, need, start, end);
+	    tx->log->tail + need.bytes < pool_geometry(tx->heap->pool)->log_size)
+		return log_make_room(tx->log, need.entries);
+	return tx_grow_log(tx, &need, start, end);
 }
 
 /* Makes room for one more after @count items. */

@@ -28,11 +28,10 @@ int call_on_log(int (*operation)(struct call *call), struct call *call)
 {
 	struct guarded_call guarded = { operation, call };
 	struct pool *pool = call->pool;
-	int err;
+	int err = pool_check_sound(pool);
 
-	if (READ_ONCE(pool->failed))
-		return pm_fail(-EIO, "pool %d failed earlier: close it and open it again",
-			       pool->id);
+	if (err)
+		return err;
 	err = pool_guard(pool, run_guarded, &guarded);
 	if (err && call->begun)
 		WRITE_ONCE(pool->failed, true);

@@ -57,6 +57,14 @@ static inline u32 pool_piece_size(const struct pool *pool, u64 offset, u64 size)
 	return nearpm_piece_size(&pool->binding.device->options.setup, offset, size);
 }
 
+static inline int pool_check_sound(const struct pool *pool)
+{
+	if (READ_ONCE(pool->failed))
+		return pm_fail(-EIO, "pool %d failed earlier: close it and open it again",
+			       pool->id);
+	return 0;
+}
+
 /* Runs @function, and turns its fault on the pool into -EFAULT. */
 static inline int pool_guard(const struct pool *pool, int (*function)(void *argument),
 			     void *argument)

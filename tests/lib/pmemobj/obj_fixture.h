@@ -22,7 +22,7 @@ struct list_head {
 	PMEMmutex lock;
 };
 
-struct root {
+struct sample_root {
 	uint64_t words[8];
 	PMEMmutex mutex;
 	uint64_t after;
@@ -31,7 +31,7 @@ struct root {
 };
 
 static PMEMobjpool *pop;
-static struct root *root;
+static struct sample_root *root;
 
 static inline void use(PMEMobjpool *opened)
 {
