@@ -176,30 +176,10 @@ int pm_mapping_sync(const struct pm_mapping *mapping, size_t offset, size_t size
 	return mapping->needs_msync ? pm_sync(mapping->syncs, mapping->base + offset, size) : 0;
 }
 
-int pm_mapping_move(struct pm_mapping *mapping, void *address)
+void pm_mapping_inherit(const struct pm_mapping *mapping)
 {
-	if (mremap(mapping->base, mapping->size, mapping->size, MREMAP_MAYMOVE | MREMAP_FIXED,
-		   address) == MAP_FAILED)
-		return pm_fail_system(-errno, "cannot move a mapping to %p", address);
-	mapping->base = address;
-	return 0;
-}
-
-int pm_mapping_unlock(struct pm_mapping *mapping, const char *path)
-{
-	int fd = pm_open(path, O_RDWR), err = fd < 0 ? fd : 0;
-
-	if (!err && mmap(mapping->base, mapping->size, PROT_READ | PROT_WRITE,
-			 MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED)
-		err = -errno;
-	if (fd >= 0)
-		close(fd);
-	if (err)
-		return pm_fail_system(err, "cannot map %s again", path);
-	if (mapping->keeps_descriptor)
-		pm_descriptor_close(&mapping->descriptor);
-	mapping->keeps_descriptor = false;
-	return 0;
+	if (mapping->syncs)
+		pm_syncs_inherit(mapping->syncs);
 }
 
 void pm_mapping_close(struct pm_mapping *mapping)

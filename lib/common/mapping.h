@@ -43,10 +43,8 @@ int pm_mapping_create(struct pm_mapping *mapping, const char *path, size_t size,
  */
 int pm_mapping_sync(const struct pm_mapping *mapping, size_t offset, size_t size);
 
-/* Moves it to @address, in place of what is there. */
-int pm_mapping_move(struct pm_mapping *mapping, void *address);
-/* Gives up this process's share of the lock, while the bytes stay where they are. */
-int pm_mapping_unlock(struct pm_mapping *mapping, const char *path);
+/* For a child of fork() that keeps the mapping. */
+void pm_mapping_inherit(const struct pm_mapping *mapping);
 
 void pm_mapping_close(struct pm_mapping *mapping);
 

@@ -38,6 +38,13 @@ struct pm_syncs *pm_syncs_new(void)
 	return syncs;
 }
 
+void pm_syncs_inherit(struct pm_syncs *syncs)
+{
+	pthread_mutex_init(&syncs->lock, NULL);
+	pthread_cond_init(&syncs->ended, NULL);
+	syncs->oldest = NULL;
+}
+
 /* Or the next owner would read from the page cache what the disk will never get. */
 static void dirty_again(char *start, const char *end)
 {

@@ -228,8 +228,6 @@ static int open_pool(struct opening *opening)
 	int err = pm_mapping_open(&opening->pool->mapping, opening->path,
 				  opening->how == PREVIEW_FILE, read_header, opening);
 
-	if (!err && opening->label && opening->label->address)
-		err = pm_mapping_move(&opening->pool->mapping, opening->label->address);
 	return err ?: start_pool(opening);
 }
 
@@ -302,6 +300,51 @@ int labelled_open(const char *path, bool as_copy, const struct pool_label *label
 {
 	return add_pool(
 		&(struct opening){ path, as_copy ? PREVIEW_FILE : OPEN_FILE, .label = label });
+}
+
+static int recover_again(void *pool)
+{
+	return logs_recover(pool, "the pool");
+}
+
+static int reload(struct pool *pool)
+{
+	bool is_inherited = registry_find(pool->id) != pool;
+	int err = 0;
+
+	if (is_inherited)
+		err = registry_admit(pool, "the inherited pool") ?:
+			      registry_device(node_of(pool->mapping.base), &pool->binding.device);
+	if (err)
+		return err;
+	heap_reset_logs(pool->heap);
+	err = pool_guard(pool, recover_again, pool);
+	/* Last, since other threads may have been walking the heap meanwhile. */
+	space_forget(&pool->heap->space);
+	if (err || !is_inherited)
+		return err;
+	err = device_attach(&pool->binding);
+	if (!err)
+		registry_add(pool, translation_remove);
+	return err;
+}
+
+int labelled_reload(struct pool *pool)
+{
+	int err;
+
+	registry_lock();
+	err = reload(pool);
+	registry_unlock();
+	return err;
+}
+
+void labelled_close(struct pool *pool)
+{
+	if (registry_find(pool->id) == pool)
+		nearpm_pool_close(pool->id);
+	else
+		pm_mapping_close(&pool->mapping);
 }
 
 static int stop_pool(struct pool *pool)

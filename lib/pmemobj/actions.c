@@ -21,6 +21,9 @@ int action_construct(struct obj_pool *pool, struct action *action, size_t size, 
 		actions_cancel(pool, action, 1);
 		return pm_fail(-ECANCELED, "the object's constructor failed");
 	}
+	if (!object_is_reserved(pool, &action->new))
+		return pm_fail(-EINVAL,
+			       "the object's constructor has returned in a child of fork()");
 	return 0;
 }
 
@@ -28,7 +31,6 @@ struct tx *actions_claim(struct obj_pool *pool)
 {
 	static THREAD_LOCAL u32 last;
 
-	pool_make_own(pool);
 	return tx_claim_among(pool->heap, 0, ATOMIC_LOGS, &last);
 }
 
@@ -43,7 +45,7 @@ int actions_admit(struct obj_pool *pool, struct tx *tx, const struct action *act
 	int err = 0;
 
 	for (const struct action *action = actions; action < actions + count && !err; action++) {
-		if (action->kind == ACTION_ALLOCATE && action->new.heap != pool->heap)
+		if (action->kind == ACTION_ALLOCATE && !object_is_reserved(pool, &action->new))
 			return pm_fail(
 				-EINVAL,
 				"an object was reserved in another pool, or before a fork()");
@@ -132,16 +134,27 @@ void actions_cancel(struct obj_pool *pool, struct action *actions, size_t count)
 	}
 }
 
+void actions_let_go(const struct obj_pool *pool, struct action *actions, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (actions[i].kind == ACTION_ALLOCATE)
+			owner_release(pool, &actions[i].new.hold);
+}
+
 PMEMoid pmemobj_xreserve(PMEMobjpool *pop, struct pobj_action *public, size_t size, uint64_t type,
 			 uint64_t flags)
 {
 	struct action *action = (struct action *)public;
 	struct obj_pool *pool = pool_of(pop);
-	int err = check_flags(flags, POBJ_ACTION_XRESERVE_VALID_FLAGS);
+	struct hold hold = { 0 };
+	int err = check_flags(flags, POBJ_ACTION_XRESERVE_VALID_FLAGS) ?: owner_hold(pool, &hold);
 
 	action->kind = ACTION_NOTHING;
-	if (obj_result(err ?: action_construct(pool, action, size, type, flags, NULL, NULL)))
+	if (obj_result(err ?: action_construct(pool, action, size, type, flags, NULL, NULL))) {
+		owner_release(pool, &hold);
 		return OID_NULL;
+	}
+	action->new.hold = hold;
 	return oid_at(pool, action->new.offset);
 }
 
@@ -161,12 +174,17 @@ void pmemobj_defer_free(PMEMobjpool *pop __always_unused, PMEMoid oid, struct po
 	action_free((struct action *)action, oid);
 }
 
-int pmemobj_publish(PMEMobjpool *pop, struct pobj_action *actions, size_t count)
+int pmemobj_publish(PMEMobjpool *pop, struct pobj_action *public, size_t count)
 {
+	struct action *actions = (struct action *)public;
 	struct obj_pool *pool = pool_of(pop);
+	struct hold hold;
+	int err = owner_hold(pool, &hold) ?:
+					    actions_commit(pool, actions_claim(pool), actions, count);
 
-	return obj_result(
-		actions_commit(pool, actions_claim(pool), (struct action *)actions, count));
+	if (!err)
+		actions_let_go(pool, actions, count);
+	return actions_end(pool, &hold, err);
 }
 
 void pmemobj_cancel(PMEMobjpool *pop, struct pobj_action *actions, size_t count)

@@ -69,7 +69,7 @@ static inline bool action_is_volatile(const struct obj_pool *pool, const struct 
 int action_construct(struct obj_pool *pool, struct action *action, size_t size, u64 type, u64 flags,
 		     pmemobj_constr constructor, void *argument);
 
-/* One of the logs for atomic calls. Its holder may run no code of the program. */
+/* One of the logs for atomic calls, for a caller with a hold. Its holder may run no code of the program. */
 struct tx *actions_claim(struct obj_pool *pool);
 /* Checks them, and makes room in the log. A failure changes nothing. */
 int actions_admit(struct obj_pool *pool, struct tx *tx, const struct action *actions, size_t count);
@@ -83,5 +83,14 @@ int actions_commit(struct obj_pool *pool, struct tx *tx, const struct action *ac
 /* The same in a log of its own, and a failure cancels them. */
 int actions_run(struct obj_pool *pool, struct action *actions, size_t count);
 void actions_cancel(struct obj_pool *pool, struct action *actions, size_t count);
+/* Releases the holds of reservations that a transaction has taken over. */
+void actions_let_go(const struct obj_pool *pool, struct action *actions, size_t count);
+
+/* Ends an atomic call, as obj_result(). */
+static inline int actions_end(const struct obj_pool *pool, struct hold *hold, int err)
+{
+	owner_release(pool, hold);
+	return obj_result(err);
+}
 
 #endif /* NVDC_PMEMOBJ_ACTIONS_H */

@@ -19,10 +19,12 @@ int pmemobj_xalloc(PMEMobjpool *pop, PMEMoid *place, size_t size, uint64_t type,
 {
 	int err = object_check_not_empty(size) ?: check_flags(flags, POBJ_TX_XALLOC_VALID_FLAGS);
 	struct obj_pool *pool = pool_of(pop);
+	struct hold hold = { 0 };
 	struct action actions[3];
 
+	err = err ?: owner_hold(pool, &hold);
 	err = err ?: action_construct(pool, actions, size, type, flags, constructor, argument);
-	return obj_result(err ?: replace(pool, actions, place, OID_NULL));
+	return actions_end(pool, &hold, err ?: replace(pool, actions, place, OID_NULL));
 }
 
 int pmemobj_alloc(PMEMobjpool *pop, PMEMoid *place, size_t size, uint64_t type,
@@ -47,34 +49,48 @@ static int free_at(struct obj_pool *pool, PMEMoid *place)
 
 void pmemobj_free(PMEMoid *place)
 {
+	struct hold hold = { 0 };
 	struct obj_pool *pool;
+	int err;
 
 	if (!place->off)
 		return;
 	pool = pool_with_uuid(place->pool_uuid_lo);
-	obj_result(pool ? free_at(pool, place) : pm_fail(-EINVAL, "invalid pool uuid"));
+	err = pool ? owner_hold(pool, &hold) : pm_fail(-EINVAL, "invalid pool uuid");
+	actions_end(pool, &hold, err ?: free_at(pool, place));
 }
 
-static int resize(PMEMobjpool *pop, PMEMoid *place, size_t size, u64 type, u64 flags)
+static int resize_held(struct obj_pool *pool, PMEMoid *place, size_t size, u64 type, u64 flags)
 {
-	struct obj_pool *pool = pool_of(pop);
 	struct action actions[3];
 	PMEMoid old = *place;
 	int err;
 
+	if (!old.off && !size)
+		return 0;
 	if (!old.off)
-		return size ? pmemobj_xalloc(pop, place, size, type, flags, NULL, NULL) : 0;
+		return action_construct(pool, actions, size, type, flags, NULL, NULL) ?:
+			       replace(pool, actions, place, OID_NULL);
 	err = object_check_freeable(pool, old);
 	if (err || !size)
-		return obj_result(err ?: free_at(pool, place));
+		return err ?: free_at(pool, place);
 	if (size == object_size(pool, old.off) && type == object_type(pool, old.off))
 		return 0;
 
 	err = object_reserve_copy(pool, old.off, size, type, flags, &actions[0].new);
 	if (err)
-		return obj_result(err);
+		return err;
 	action_allocate(actions, actions[0].new.size);
-	return obj_result(replace(pool, actions, place, old));
+	return replace(pool, actions, place, old);
+}
+
+static int resize(PMEMobjpool *pop, PMEMoid *place, size_t size, u64 type, u64 flags)
+{
+	struct obj_pool *pool = pool_of(pop);
+	struct hold hold;
+	int err = owner_hold(pool, &hold) ?: resize_held(pool, place, size, type, flags);
+
+	return actions_end(pool, &hold, err);
 }
 
 int pmemobj_realloc(PMEMobjpool *pop, PMEMoid *place, size_t size, uint64_t type)
@@ -91,16 +107,18 @@ static int duplicate(PMEMobjpool *pop, PMEMoid *place, const void *text, size_t 
 {
 	struct obj_pool *pool = pool_of(pop);
 	struct action actions[3];
+	struct hold hold;
 	int err;
 
 	if (!text)
 		return obj_result(pm_fail(-EINVAL, "cannot duplicate NULL string"));
-	err = object_reserve(pool, size, type, POBJ_XALLOC_ZERO, &actions[0].new);
+	err = owner_hold(pool, &hold) ?:
+		      object_reserve(pool, size, type, POBJ_XALLOC_ZERO, &actions[0].new);
 	if (err)
-		return obj_result(err);
+		return actions_end(pool, &hold, err);
 	memcpy(pool->base + actions[0].new.offset, text, size);
 	action_allocate(actions, actions[0].new.size);
-	return obj_result(replace(pool, actions, place, OID_NULL));
+	return actions_end(pool, &hold, replace(pool, actions, place, OID_NULL));
 }
 
 int pmemobj_strdup(PMEMobjpool *pop, PMEMoid *place, const char *text, uint64_t type)
@@ -157,18 +175,21 @@ PMEMoid pmemobj_root_construct(PMEMobjpool *pop, size_t size, pmemobj_constr con
 			       void *argument)
 {
 	struct obj_pool *pool = pool_of(pop);
-	u64 had = smp_load_acquire(&pool->root_size);
-	int err = size || had ? 0 :
-				pm_fail(-EINVAL, "there is no root yet, and its size cannot be 0");
+	u64 had = pmemobj_root_size(pop);
+	struct hold hold = { 0 };
+	int err = 0;
 
-	if (size > had) {
-		pool_make_own(pool);
+	if (!size && !had)
+		err = pm_fail(-EINVAL, "there is no root yet, and its size cannot be 0");
+	if (size > had)
+		err = owner_hold(pool, &hold);
+	if (size > had && !err) {
 		pthread_mutex_lock(&pool->root_lock);
 		if (size > pool->root_size)
 			err = grow_root(pool, size, constructor, argument);
 		pthread_mutex_unlock(&pool->root_lock);
 	}
-	return obj_result(err) ? OID_NULL : oid_at(pool, READ_ONCE(pool->root));
+	return actions_end(pool, &hold, err) ? OID_NULL : oid_at(pool, READ_ONCE(pool->root));
 }
 
 PMEMoid pmemobj_root(PMEMobjpool *pop, size_t size)
@@ -178,5 +199,8 @@ PMEMoid pmemobj_root(PMEMobjpool *pop, size_t size)
 
 size_t pmemobj_root_size(PMEMobjpool *pop)
 {
-	return smp_load_acquire(&pool_of(pop)->root_size);
+	struct obj_pool *pool = pool_of(pop);
+
+	owner_catch_up(pool);
+	return smp_load_acquire(&pool->root_size);
 }

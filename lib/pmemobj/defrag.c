@@ -126,10 +126,13 @@ int pmemobj_defrag(PMEMobjpool *pop, PMEMoid **oids, size_t count,
 		.actions = calloc(count + 2, sizeof(*defrag.actions)),
 	};
 	struct pobj_defrag_result done = { 0 };
+	struct hold hold = { 0 };
 	int err;
 
 	if (defrag.by_target && defrag.by_place && defrag.actions)
-		err = gather(&defrag, oids, count) ?: move_all(&defrag, &done);
+		err = owner_hold(defrag.pool, &hold)	   ?:
+			      gather(&defrag, oids, count) ?:
+							     move_all(&defrag, &done);
 	else
 		err = pm_fail(-ENOMEM, "no memory to sort %zu oids", count);
 	free(defrag.by_target);
@@ -137,5 +140,5 @@ int pmemobj_defrag(PMEMobjpool *pop, PMEMoid **oids, size_t count,
 	free(defrag.actions);
 	if (result)
 		*result = done;
-	return obj_result(err);
+	return actions_end(defrag.pool, &hold, err);
 }

@@ -26,6 +26,7 @@ struct list {
 
 struct plan {
 	struct obj_pool *pool;
+	struct hold hold;
 	int err;
 	size_t count;
 	struct action actions[MAX_ACTIONS];
@@ -107,23 +108,28 @@ static void take_out(struct plan *plan, struct list list, u64 element)
 		set(plan, &list.head->first, next == element ? 0 : next);
 }
 
-static void start(struct plan *plan, PMEMobjpool *pop, struct list_head *head)
+/* Gives 0, or sets errno and gives -1. */
+static int start(struct plan *plan, PMEMobjpool *pop, struct list_head *head)
 {
 	plan->pool = pool_of(pop);
-	plan->err = 0;
 	plan->count = 0;
 	plan->nowhere = OID_NULL;
-	pmemobj_mutex_lock(pop, &head->lock);
+	plan->err = owner_hold(plan->pool, &plan->hold);
+	if (!plan->err)
+		pmemobj_mutex_lock(pop, &head->lock);
+	return obj_result(plan->err);
 }
 
-static int finish(struct plan *plan, struct list_head *head)
+static int finish(struct plan *plan, struct list_head *head, struct list_head *other)
 {
 	if (plan->err)
 		actions_cancel(plan->pool, plan->actions, plan->count);
 	else
 		plan->err = actions_run(plan->pool, plan->actions, plan->count);
+	if (other != head)
+		pmemobj_mutex_unlock(pop_of(plan->pool), &other->lock);
 	pmemobj_mutex_unlock(pop_of(plan->pool), &head->lock);
-	return obj_result(plan->err);
+	return actions_end(plan->pool, &plan->hold, plan->err);
 }
 
 int pmemobj_list_insert(PMEMobjpool *pop, size_t links, void *head, PMEMoid neighbour, int before,
@@ -131,9 +137,10 @@ int pmemobj_list_insert(PMEMobjpool *pop, size_t links, void *head, PMEMoid neig
 {
 	struct plan plan;
 
-	start(&plan, pop, head);
+	if (start(&plan, pop, head))
+		return -1;
 	insert(&plan, (struct list){ head, links }, neighbour.off, before, oid.off);
-	return finish(&plan, head);
+	return finish(&plan, head, head);
 }
 
 PMEMoid pmemobj_list_insert_new(PMEMobjpool *pop, size_t links, void *head, PMEMoid neighbour,
@@ -143,7 +150,8 @@ PMEMoid pmemobj_list_insert_new(PMEMobjpool *pop, size_t links, void *head, PMEM
 	struct plan plan;
 	u64 element = 0;
 
-	start(&plan, pop, head);
+	if (start(&plan, pop, head))
+		return OID_NULL;
 	/* An object that is too small for its links would have them in the next one. */
 	if (links < plan.pool->size)
 		size = max_t(size_t, size, links + 2 * sizeof(PMEMoid));
@@ -155,7 +163,7 @@ PMEMoid pmemobj_list_insert_new(PMEMobjpool *pop, size_t links, void *head, PMEM
 		element = plan.actions[plan.count++].new.offset;
 		insert(&plan, (struct list){ head, links }, neighbour.off, before, element);
 	}
-	return finish(&plan, head) ? OID_NULL : oid_at(plan.pool, element);
+	return finish(&plan, head, head) ? OID_NULL : oid_at(plan.pool, element);
 }
 
 int pmemobj_list_remove(PMEMobjpool *pop, size_t links, void *head, PMEMoid oid, int frees)
@@ -163,7 +171,8 @@ int pmemobj_list_remove(PMEMobjpool *pop, size_t links, void *head, PMEMoid oid,
 	const struct list list = { head, links };
 	struct plan plan;
 
-	start(&plan, pop, head);
+	if (start(&plan, pop, head))
+		return -1;
 	take_out(&plan, list, oid.off);
 	if (frees) {
 		action_free(&plan.actions[plan.count++], oid);
@@ -171,7 +180,7 @@ int pmemobj_list_remove(PMEMobjpool *pop, size_t links, void *head, PMEMoid oid,
 		set(&plan, link_of(&plan, list, oid.off, NEXT), 0);
 		set(&plan, link_of(&plan, list, oid.off, PREVIOUS), 0);
 	}
-	return finish(&plan, head);
+	return finish(&plan, head, head);
 }
 
 int pmemobj_list_move(PMEMobjpool *pop, size_t old_links, void *old_head, size_t links, void *head,
@@ -181,17 +190,14 @@ int pmemobj_list_move(PMEMobjpool *pop, size_t old_links, void *old_head, size_t
 	struct list_head *lower = (uintptr_t)head < (uintptr_t)old_head ? head : old_head;
 	struct list_head *higher = lower == head ? old_head : head;
 	struct plan plan;
-	int result;
 
+	if (start(&plan, pop, lower))
+		return -1;
 	if (lower != higher)
-		pmemobj_mutex_lock(pop, &lower->lock);
-	start(&plan, pop, higher);
+		pmemobj_mutex_lock(pop, &higher->lock);
 	if (head != old_head || neighbour.off != oid.off) {
 		take_out(&plan, (struct list){ old_head, old_links }, oid.off);
 		insert(&plan, (struct list){ head, links }, neighbour.off, before, oid.off);
 	}
-	result = finish(&plan, higher);
-	if (lower != higher)
-		pmemobj_mutex_unlock(pop, &lower->lock);
-	return result;
+	return finish(&plan, lower, higher);
 }

@@ -124,8 +124,8 @@ int object_reserve(struct obj_pool *pool, size_t size, u64 type, u64 flags, stru
 	u64 alignment = HEADER_BYTES, lead;
 	struct header header;
 
-	pool_make_own(pool);
 	new->heap = pool->heap;
+	new->hold = (struct hold){ .turn = pool->turn };
 	new->size = size ?: 1;
 	err = err ?: apply_class(pool, flags, &new->size, &type, &alignment);
 	err = err ?: space_reserve(&pool->heap->space, new->size + alignment, &new->block);
@@ -186,6 +186,7 @@ static PMEMoid object_after(struct obj_pool *pool, u64 offset)
 {
 	struct block block;
 
+	owner_catch_up(pool);
 	do {
 		if (space_next(&pool->heap->space, offset, &block) || !block.size)
 			return OID_NULL;

@@ -3,7 +3,7 @@
 #ifndef NVDC_PMEMOBJ_OBJECTS_H
 #define NVDC_PMEMOBJ_OBJECTS_H
 
-#include "pmemobj/pools.h"
+#include "pmemobj/owner.h"
 
 #define HEADER_BYTES 16
 #define FIRST_USER_CLASS 128
@@ -13,20 +13,29 @@ struct reservation {
 	u64 offset; /* as in its oid */
 	u64 size; /* usable */
 	struct block block;
-	const struct heap *heap; /* whose block it is; see pool_make_own() */
+	const struct heap *heap;
+	struct hold hold; /* its turn; it has a lane only while the program has the reservation */
 };
 
-/* Writes the header, and heeds the class, the arena and POBJ_XALLOC_ZERO. It flushes nothing. */
+/* The caller has a hold. It writes the header, and heeds the class, the arena and POBJ_XALLOC_ZERO. It flushes nothing. */
 int object_reserve(struct obj_pool *pool, size_t size, u64 type, u64 flags,
 		   struct reservation *new);
 /* The same, with the bytes of the object at @old that fit. POBJ_XALLOC_ZERO is for the rest. */
 int object_reserve_copy(struct obj_pool *pool, u64 old, size_t size, u64 type, u64 flags,
 			struct reservation *new);
 
-static inline void object_cancel(struct obj_pool *pool, const struct reservation *new)
+/* Not if it is another pool's, or from before a fork(). */
+static inline bool object_is_reserved(const struct obj_pool *pool, const struct reservation *new)
 {
-	if (!READ_ONCE(pool->take_over) && new->heap == pool->heap)
-		space_release(&pool->heap->space, &new->block);
+	return new->heap == pool->heap &&new->hold.turn == READ_ONCE(pool->turn);
+}
+
+static inline void object_cancel(struct obj_pool *pool, struct reservation *new)
+{
+	if (!object_is_reserved(pool, new))
+		return;
+	space_release(&pool->heap->space, &new->block);
+	owner_release(pool, &new->hold);
 }
 
 /* From the start of its block to the end of its first @size bytes. */

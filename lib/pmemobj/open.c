@@ -40,7 +40,7 @@ static void prefault(const struct obj_pool *pool)
 		WRITE_ONCE(pool->base[at], READ_ONCE(pool->base[at]));
 }
 
-static int describe(struct obj_pool *pool, const struct pool *opened)
+static int describe(struct obj_pool *pool, const struct pool *opened, bool is_copy)
 {
 	int err;
 
@@ -49,7 +49,8 @@ static int describe(struct obj_pool *pool, const struct pool *opened)
 	pool->size = pool_geometry(opened)->size;
 	pool->uuid = (u64)pool_geometry(opened)->salt << 32 | opened->id;
 	pool->free = state_free;
-	err = owner_start(pool, opened->heap);
+	pool->heap = opened->heap;
+	err = owner_start(pool, is_copy);
 	if (err)
 		return err;
 	if (getentropy(&pool->run, sizeof(pool->run)))
@@ -61,8 +62,8 @@ static int describe(struct obj_pool *pool, const struct pool *opened)
 	return conf_apply(pool);
 }
 
-/* @id is that of a heap that has just been opened. A failure closes it. A copy has no @path. */
-static int adopt(int id, const char *path, bool prefaults, PMEMobjpool **pop)
+/* @id is that of a heap that has just been opened. A failure closes it. */
+static int adopt(int id, bool is_copy, bool prefaults, PMEMobjpool **pop)
 {
 	struct obj_pool *pool = state_malloc(sizeof(*pool));
 	int err;
@@ -71,14 +72,12 @@ static int adopt(int id, const char *path, bool prefaults, PMEMobjpool **pop)
 		nearpm_pool_close(id);
 		return pm_fail(-ENOMEM, "no memory for the pool");
 	}
-	err = describe(pool, registry_find(id));
+	err = describe(pool, registry_find(id), is_copy);
 	if (err) {
-		nearpm_pool_close(id);
+		owner_stop(pool);
 		pool->free(pool);
 		return err;
 	}
-	if (path)
-		owner_note_file(pool, path);
 	if (prefaults)
 		prefault(pool);
 	pools_add(pool);
@@ -132,7 +131,7 @@ static int create(const char *path, const char *layout, size_t size, mode_t mode
 		err = pm_fail_system(-errno, "cannot set the mode of %s", path);
 		nearpm_pool_close(id);
 	}
-	err = err ?: adopt(id, path, global_settings.prefault_at_create, pop);
+	err = err ?: adopt(id, false, global_settings.prefault_at_create, pop);
 	if (err && !in_place)
 		unlink(path);
 	return err;
@@ -151,8 +150,8 @@ static int open_pool(const char *path, const char *layout, PMEMobjpool **pop)
 	int id = check_path(path) ?: open_heap(path, layout, global_settings.copy_on_write);
 
 	return id < 0 ? id :
-			adopt(id, global_settings.copy_on_write ? NULL : path,
-			      global_settings.prefault_at_open, pop);
+			adopt(id, global_settings.copy_on_write, global_settings.prefault_at_open,
+			      pop);
 }
 
 static int open_errno(int err)
@@ -195,10 +194,7 @@ void pmemobj_close(PMEMobjpool *pop)
 	if (pool) {
 		stages_lose_pool(pool);
 		pools_remove(pool);
-		if (pool->take_over)
-			pm_mapping_close(&pool->heap->pool->mapping);
-		else
-			nearpm_pool_close(pool->heap->pool->id);
+		owner_stop(pool);
 		pool->free(pool);
 	}
 	owner_unlock();

@@ -41,11 +41,9 @@ struct obj_pool {
 	u64 uuid;
 	u64 run; /* even, not 0, and new at each open: it tells a live lock from a stale one */
 	struct heap *heap;
-	/* Set in a child of fork(), while the logs and the allocator are another process's. */
-	void (*take_over)(struct obj_pool *pool);
-	char path[PATH_MAX]; /* empty for a private copy */
-	dev_t device;
-	ino_t inode;
+	struct turns *turns; /* see owner.h */
+	u32 turn; /* this process's latest, which may be over */
+	u32 turn_seen; /* the one that @heap and @root know of */
 	void *user_data;
 	pthread_mutex_t root_lock; /* recursive, for constructors */
 	u64 root; /* as in its oid */
@@ -67,15 +65,6 @@ struct obj_pool *pool_of(const PMEMobjpool *pop);
 
 /* For misuse that a call has no way to report. */
 _Noreturn void obj_fatal(const char *format, ...) __attribute__((cold, format(printf, 1, 2)));
-
-/* Before a log is claimed, or the allocator changed. It may replace the heap. */
-static inline void pool_make_own(struct obj_pool *pool)
-{
-	void (*take_over)(struct obj_pool * pool) = smp_load_acquire(&pool->take_over);
-
-	if (take_over)
-		take_over(pool);
-}
 
 static inline PMEMobjpool *pop_of(const struct obj_pool *pool)
 {

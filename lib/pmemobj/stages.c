@@ -119,12 +119,24 @@ static void roll_back(void)
 
 	for (size_t i = 0; i < count; i++)
 		offsets[i] = offset_in(thread_tx.pool, thread_tx.locks.items[i].lock);
-	if (!count) {
+	if (count) {
+		qsort(offsets, count, sizeof(*offsets), compare_offsets);
+		tx_abort_sparing(give_up_log(), offsets, count);
+	} else {
 		tx_abort(give_up_log());
-		return;
 	}
-	qsort(offsets, count, sizeof(*offsets), compare_offsets);
-	tx_abort_sparing(give_up_log(), offsets, count);
+	owner_release(thread_tx.pool, &thread_tx.hold);
+}
+
+static int commit(void)
+{
+	int err = tx_save_stores(log_for(TX_LOG_TYPE_INTENT));
+
+	if (err)
+		return err;
+	err = tx_commit(give_up_log());
+	owner_release(thread_tx.pool, &thread_tx.hold);
+	return err;
 }
 
 static void abort_with(int error)
@@ -167,26 +179,34 @@ static void end_thread(void *unused __always_unused)
 	thread_tx = (struct thread_tx){ 0 };
 }
 
-__attribute__((constructor(102))) static void make_exit_key(void)
+static void in_child(void)
 {
-	if (pthread_key_create(&exit_key, end_thread))
-		obj_fatal("cannot arrange to abort a transaction when its thread ends");
+	stages_lose_pool(thread_tx.pool);
 }
 
-static void begin_outermost(PMEMobjpool *pop)
+__attribute__((constructor(102))) static void watch_threads(void)
+{
+	if (pthread_key_create(&exit_key, end_thread) || pthread_atfork(NULL, NULL, in_child))
+		obj_fatal("cannot arrange to drop a transaction when its thread ends or forks");
+}
+
+/* After a failure the transaction has no log, and must be aborted. */
+static int begin_outermost(PMEMobjpool *pop)
 {
 	struct obj_pool *pool = pool_of(pop);
 	u32 logs = pool_geometry(pool->heap->pool)->log_count;
+	int err = owner_hold(pool, &thread_tx.hold);
 
-	pool_make_own(pool);
-	thread_tx.tx =
-		tx_claim_among(pool->heap, ATOMIC_LOGS, logs - ATOMIC_LOGS, &thread_tx.last_log);
+	if (!err)
+		thread_tx.tx = tx_claim_among(pool->heap, ATOMIC_LOGS, logs - ATOMIC_LOGS,
+					      &thread_tx.last_log);
 	thread_tx.pop = pop;
 	thread_tx.pool = pool;
 	thread_tx.run = pool->run;
 	thread_tx.user_data = NULL;
 	thread_tx.volatile_stores.count = 0;
 	memset(thread_tx.fixed_log, 0, sizeof(thread_tx.fixed_log));
+	return err;
 }
 
 static void push_frame(jmp_buf way_out)
@@ -220,7 +240,7 @@ int pmemobj_tx_begin(PMEMobjpool *pop, jmp_buf way_out, ...)
 	int err = 0;
 
 	if (thread_tx.stage == TX_STAGE_NONE && !thread_tx.frames.count) {
-		begin_outermost(pop);
+		err = begin_outermost(pop);
 	} else {
 		working();
 		if (pop != thread_tx.pop)
@@ -275,7 +295,7 @@ void pmemobj_tx_commit(void)
 	if (thread_tx.stage != TX_STAGE_WORK)
 		return;
 	if (thread_tx.frames.count == 1) {
-		int err = tx_save_stores(log_for(TX_LOG_TYPE_INTENT)) ?: tx_commit(give_up_log());
+		int err = commit();
 
 		if (err) {
 			stages_abort(err);

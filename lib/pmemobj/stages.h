@@ -32,6 +32,7 @@ struct thread_tx {
 	u64 run;
 	struct obj_pool *pool; /* NULL if this thread has closed it, or forked */
 	struct tx *tx; /* until the outermost commit or abort */
+	struct hold hold; /* as long as @tx */
 	u32 last_log;
 	bool fixed_log[2]; /* by enum pobj_log_type */
 	pmemobj_tx_callback callback;

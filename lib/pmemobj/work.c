@@ -61,7 +61,7 @@ static PMEMoid fail_null(int err, u64 flags)
 	return OID_NULL;
 }
 
-static int adopt(const struct reservation *new)
+static int adopt(struct reservation *new)
 {
 	int err = tx_adopt(log_for(TX_LOG_TYPE_INTENT), &new->block, object_span(new, new->size));
 
@@ -191,7 +191,7 @@ PMEMoid pmemobj_tx_zrealloc(PMEMoid oid, size_t size, uint64_t type)
 
 int pmemobj_tx_xpublish(struct pobj_action *public, size_t count, uint64_t flags)
 {
-	const struct action *actions = (const struct action *)public;
+	struct action *actions = (struct action *)public;
 	int err = check_flags(flags, POBJ_XPUBLISH_VALID_FLAGS);
 	size_t outside = 0;
 
@@ -202,6 +202,7 @@ int pmemobj_tx_xpublish(struct pobj_action *public, size_t count, uint64_t flags
 	err = err ?: actions_admit(thread_tx.pool, log_for(TX_LOG_TYPE_INTENT), actions, count);
 	if (err)
 		return stages_fail(err, flags);
+	actions_let_go(thread_tx.pool, actions, count);
 	err = actions_enter(thread_tx.pool, thread_tx.tx, actions, count);
 	if (err)
 		return stages_abort(err);

@@ -105,15 +105,13 @@ test_pools_of_pmdk_are_refused() {
 	assert_refused empty EINVAL
 }
 
-# PMDK lets it, and its two processes then give out the same room.
-test_child_may_not_allocate_in_an_inherited_pool() {
+# In PMDK the two processes give out the same room.
+test_child_and_parent_both_allocate() {
 	enter_memory
-	ulimit -c 0
 	truncate -s 8M pool
 	on_shim "$CALLS" create pool
-	on_shim "$CALLS" fork pool 2>said | sed 's/.* = //' >results
-	grep 'fork()' said
-	assert_eq "$(xargs <results)" "the child died of SIGABRT 0 1"
+	on_shim "$CALLS" fork pool | sed 's/.* = //' >results
+	assert_eq "$(xargs <results)" "0 the child ended with 0 0 2"
 }
 
 # On a disk, where room that is set aside costs no time. PMDK's library gives these lines too.

@@ -58,6 +58,23 @@ int heap_start(struct pool *pool)
 	return 0;
 }
 
+void heap_reset_logs(struct heap *heap)
+{
+	for (u32 i = 0; i < pool_geometry(heap->pool)->log_count; i++) {
+		struct tx *tx = &heap->txs[i];
+		struct log *log = tx->log;
+
+		/* By a thread from before a fork(), which may have been growing the arrays. */
+		if (tx->claimed) {
+			*tx = (struct tx){ .heap = heap, .log = log };
+			*log = (struct log){ .index = i };
+		}
+		log_reset(log);
+		log->extent_count = 0;
+		log->stream.batch = (struct batch){ 0 };
+	}
+}
+
 void heap_free(struct heap *heap)
 {
 	for (u32 i = 0; i < pool_geometry(heap->pool)->log_count; i++) {

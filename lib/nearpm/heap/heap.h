@@ -22,6 +22,8 @@ void heap_format(struct pool *pool, char *base);
 /* Where what that writes ends. */
 u64 heap_records_end(struct pool *pool);
 int heap_start(struct pool *pool);
+/* Readies the logs for another recovery, when no thread of this process has one. */
+void heap_reset_logs(struct heap *heap);
 void heap_free(struct heap *heap);
 struct heap *heap_find(int pool_id);
 int heap_id_of(nearpm_oid oid);

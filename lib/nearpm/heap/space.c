@@ -51,6 +51,9 @@ static void forget_words(struct space *space)
 	space->slabs = NULL;
 	free_runs_destroy(&space->runs);
 	memset(space->unread, 0, sizeof(space->unread));
+	memset(space->with_room, 0, sizeof(space->with_room));
+	space->emptied = NULL;
+	space->words_read = false;
 }
 
 struct reading {
@@ -458,6 +461,13 @@ void space_init(struct space *space, struct pool *pool, u64 start)
 {
 	*space = (struct space){ .lock = PTHREAD_MUTEX_INITIALIZER };
 	records_init(&space->records, pool, start);
+}
+
+void space_forget(struct space *space)
+{
+	pthread_mutex_lock(&space->lock);
+	forget_words(space);
+	pthread_mutex_unlock(&space->lock);
 }
 
 void space_destroy(struct space *space)

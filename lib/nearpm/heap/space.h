@@ -28,6 +28,8 @@ struct space {
 
 /* Lays the space out from @start to the end of the pool. Reads nothing. */
 void space_init(struct space *space, struct pool *pool, u64 start);
+/* Its records will be read again. No block may be reserved or lent. */
+void space_forget(struct space *space);
 void space_destroy(struct space *space);
 
 static inline u64 space_bytes(const struct space *space)

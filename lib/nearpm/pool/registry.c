@@ -58,7 +58,9 @@ static void forget_in_child(void)
 		if (slot->id) {
 			slot->pool->withdraw(slot->pool);
 			/* libpmemobj lets a child read a pool, so one with a label stays mapped. */
-			if (!slot->pool->has_label)
+			if (slot->pool->has_label)
+				pm_mapping_inherit(&slot->pool->mapping);
+			else
 				pm_mapping_disown(&slot->pool->mapping);
 			/* Another thread may have been growing its arrays, so they cannot be freed. */
 			slot->pool->next_inherited = registry.inherited;
@@ -167,6 +169,12 @@ void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool))
 {
 	unsigned int probe = 0;
 
+	for (struct pool **link = &registry.inherited; *link; link = &(*link)->next_inherited) {
+		if (*link == pool) {
+			*link = pool->next_inherited;
+			break;
+		}
+	}
 	pool->withdraw = withdraw;
 	while (slot_at(pool->id, probe)->id)
 		probe++;

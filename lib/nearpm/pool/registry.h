@@ -32,7 +32,7 @@ void registry_close_device(struct device *device, bool inherited);
 u32 registry_taken_id(const struct pool *pool);
 int registry_admit(const struct pool *pool, const char *path);
 void registry_for_each(void (*visit)(const struct pool *pool));
-/* @withdraw is called just before the pool leaves, also in a child of fork(). */
+/* @withdraw is called just before the pool leaves, also in a child of fork(), which may add it again. */
 void registry_add(struct pool *pool, void (*withdraw)(const struct pool *pool));
 void registry_remove(const struct pool *pool);
 
