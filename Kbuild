@@ -15,6 +15,8 @@ endif
 endif
 
 nvdc-sources := $(sort $(wildcard $(src)/kernel/*/*.c $(src)/kernel/*/*/*.c))
+# Only libdramless models the accelerator.
+nvdc-sources := $(filter-out $(src)/kernel/model/accelerator/%,$(nvdc-sources))
 
 obj-m := nvdc.o
 nvdc-y := $(patsubst $(src)/%.c,%.o,$(nvdc-sources))
