@@ -2,6 +2,7 @@
 /* Decodes with Zydis. A sweep uses its minimal mode, since a library may have millions. */
 #include <Zydis/Zydis.h>
 
+#include "form.h"
 #include "instruction.h"
 
 #define IS(name) ZYDIS_MNEMONIC_##name
@@ -70,23 +71,6 @@ static bool is_string_store(const ZydisDecodedInstruction *decoded)
 	       (opcode == 0xa4 || opcode == 0xaa);
 }
 
-static void find_addresses(struct instruction *out, const ZydisDecodedInstruction *decoded,
-			   u64 next)
-{
-	const ZydisDecodedInstructionRaw *raw = &decoded->raw;
-
-	if (raw->imm[0].is_relative) {
-		out->target = next + raw->imm[0].value.s;
-		out->reaches_far = raw->imm[0].size == 32;
-	} else if (raw->imm[0].size >= 32) {
-		out->numbers[0] = raw->imm[0].value.u;
-	}
-	if (raw->disp.size == 32 && !raw->modrm.mod && raw->modrm.rm == 5)
-		out->relative = next + raw->disp.value;
-	else if (raw->disp.size == 32)
-		out->numbers[1] = raw->disp.value;
-}
-
 static ZydisDecoder decoder_for(bool minimal)
 {
 	ZydisDecoder decoder;
@@ -96,18 +80,23 @@ static ZydisDecoder decoder_for(bool minimal)
 	return decoder;
 }
 
-bool instruction_decode(struct instruction *out, const u8 *bytes, size_t size, u64 address)
+static struct field field_at(u8 offset, u8 bits)
 {
-	static ZydisDecoder decoder;
+	return (struct field){ bits ? offset : 0, bits / 8 };
+}
+
+/* Gives how many bytes decide the form, or 0 if there is none. */
+static size_t decode_form(struct form *form, const u8 *bytes, size_t size)
+{
+	const ZydisDecoder decoder = decoder_for(true);
 	ZydisDecodedInstruction decoded;
+	const ZydisDecodedInstructionRaw *raw = &decoded.raw;
 	ZydisMnemonic name;
 
-	if (!decoder.stack_width)
-		decoder = decoder_for(true);
 	if (ZYAN_FAILED(ZydisDecoderDecodeInstruction(&decoder, NULL, bytes, size, &decoded)))
-		return false;
+		return 0;
 	name = decoded.mnemonic;
-	*out = (struct instruction){
+	*form = (struct form){
 		.effect = effect_of(&decoded),
 		.length = decoded.length,
 		.ends = name == IS(RET) || name == IS(JMP) || name == IS(UD2) || name == IS(HLT),
@@ -115,8 +104,58 @@ bool instruction_decode(struct instruction *out, const u8 *bytes, size_t size, u
 		.is_odd = is_odd(&decoded),
 		.repeats = is_string_store(&decoded) &&
 			   (has_prefix(&decoded, 0xf3) || has_prefix(&decoded, 0xf2)),
+		.jumps = raw->imm[0].is_relative,
+		.is_signed = raw->imm[0].is_signed,
+		.uses_rip = !raw->modrm.mod && raw->modrm.rm == 5,
+		.immediate = field_at(raw->imm[0].offset, raw->imm[0].size),
+		.displacement = field_at(raw->disp.offset, raw->disp.size),
 	};
-	find_addresses(out, &decoded, address + decoded.length);
+	/* Those have their opcode last. */
+	if (decoded.encoding == ZYDIS_INSTRUCTION_ENCODING_3DNOW)
+		return decoded.length;
+	return form->displacement.at ?: form->immediate.at ?: decoded.length;
+}
+
+static bool find_form(struct form *form, const u8 *bytes, size_t size)
+{
+	size_t deciding;
+
+	if (form_recall(form, bytes, size))
+		return form->length <= size;
+	deciding = decode_form(form, bytes, size);
+	if (deciding)
+		form_remember(form, bytes, deciding);
+	return deciding;
+}
+
+static u64 read_field(const u8 *bytes, struct field field, bool is_signed)
+{
+	u64 value = 0, sign = is_signed ? 1ull << (8 * field.size - 1) : 0;
+
+	for (int i = field.size; i--;)
+		value = value << 8 | bytes[field.at + i];
+	return (value ^ sign) - sign;
+}
+
+bool instruction_decode(struct instruction *out, const u8 *bytes, size_t size, u64 address)
+{
+	struct form form;
+
+	if (!find_form(&form, bytes, size))
+		return false;
+	*out = (struct instruction){ form.effect,     form.length, form.ends,
+				     form.is_padding, form.is_odd, .repeats = form.repeats };
+	address += form.length;
+	if (form.jumps) {
+		out->target = address + read_field(bytes, form.immediate, true);
+		out->reaches_far = form.immediate.size == 4;
+	} else if (form.immediate.size >= 4) {
+		out->numbers[0] = read_field(bytes, form.immediate, form.is_signed);
+	}
+	if (form.displacement.size == 4 && form.uses_rip)
+		out->relative = address + read_field(bytes, form.displacement, true);
+	else if (form.displacement.size == 4)
+		out->numbers[1] = read_field(bytes, form.displacement, true);
 	return true;
 }
 

@@ -26,8 +26,10 @@ static u8 marks_at(const struct sweep *sweep, u64 address)
 
 static void mark(struct sweep *sweep, u64 address, u64 size, enum mark which)
 {
-	for (u64 at = address - sweep->start; size-- && at < sweep->size; at++)
-		sweep->marks[at] |= which;
+	u64 at = address - sweep->start, end = sweep->size;
+
+	for (u8 *marks = sweep->marks; size-- && at < end; at++)
+		marks[at] |= which;
 }
 
 void sweep_begin(struct sweep *sweep, const u8 *bytes, u64 start, u64 size, site_list *sites)
@@ -162,6 +164,16 @@ static void note_uncertain(struct sweep *sweep, u64 address, u64 end, bool add_s
 	}
 }
 
+/* Or the end of the segment. */
+static u64 next_unreached(const struct sweep *sweep, u64 address)
+{
+	u64 at = address - sweep->start;
+
+	while (at < sweep->size && (sweep->marks[at] & (IN_SECTION | REACHED)) != IN_SECTION)
+		at++;
+	return sweep->start + at;
+}
+
 /* Gives whether it found more code. On the last pass it only adds the uncertain sites. */
 static bool sweep_the_rest(struct sweep *sweep, bool last)
 {
@@ -174,7 +186,7 @@ static bool sweep_the_rest(struct sweep *sweep, bool last)
 
 		if ((marks & (IN_SECTION | REACHED)) != IN_SECTION) {
 			after_data = false;
-			address++;
+			address = next_unreached(sweep, address);
 		} else if (!(marks & (MENTIONED | DEAD_END)) && decode(sweep, address, &first) &&
 			   first.is_padding) {
 			address += first.length;
