@@ -67,10 +67,11 @@ RECORDER := $(BUILD)/lib/nvdc/libnearpm-record.so
 RECORDER_OBJECTS := $(call objects,$(wildcard tools/explore/preload/*.c))
 
 $(RECORDER_OBJECTS): NVDC_CFLAGS += -fvisibility=hidden
+# It is bound at once, since lazy binding has a locked instruction, which would count as a fence.
 $(RECORDER): $(RECORDER_OBJECTS)
 	$(call say,LD)
 	@mkdir -p $(@D)
-	$(Q)$(LINK) -shared -ldl
+	$(Q)$(LINK) -shared -Wl,-z,now -ldl
 
 # Programs. Each finds the library relative to itself; $(1) is the way up to $(BUILD).
 

@@ -96,6 +96,31 @@ END
 	grep 'after the workload has ended' report
 }
 
+# In a program with threads, the dynamic loader would put one into a function's first call.
+test_its_own_library_adds_no_fence() {
+	local status=0
+
+	cat >flag.c <<'END'
+#include <libpmem.h>
+#include <pthread.h>
+#include <unistd.h>
+int main(int argc, char **argv)
+{
+	char *file = pmem_map_file(argv[1], 4096, PMEM_FILE_CREATE, 0600, 0, 0);
+	pthread_t thread;
+
+	pthread_create(&thread, NULL, (void *)pause, NULL);
+	file[64] = 'd';
+	pmem_flush(file + 64, 1);
+	pmem_memset_persist(file, 'f', 1);
+}
+END
+	cc flag.c -lpmem -pthread -Wl,-z,now -o flag
+	TMPDIR=$PWD "$EXPLORER" --workload './flag "$NVDC_DIR/file"' \
+		--check 'test "$(tr -d "\0" <"$NVDC_DIR/file")" != f' || status=$?
+	assert_eq $status 1 status
+}
+
 test_follows_a_daemon() {
 	cat >daemon.c <<'END'
 #define _GNU_SOURCE
