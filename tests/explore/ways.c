@@ -294,6 +294,17 @@ static void remap(void)
 	plain();
 }
 
+/* The flag says that the file has grown. */
+static void growth(void)
+{
+	record->data = DATA;
+	persist(&record->data);
+	must(!right || !ftruncate(fd, 2 * FILE_BYTES));
+	record->valid = 3;
+	must(!ftruncate(fd, 2 * FILE_BYTES));
+	persist(&record->valid);
+}
+
 static void map_sync(void)
 {
 	record = map_file(fd, MAP_SHARED_VALIDATE | MAP_SYNC);
@@ -398,6 +409,7 @@ static const struct way {
 	WAY(many_pages),
 	{ "rare_path", rare_path, true },
 	{ "same_line", same_line, true },
+	{ "growth", growth, true },
 	{ "wasteful", wasteful, true },
 };
 
@@ -413,6 +425,8 @@ int main(int argc, char **argv)
 	arguments = argv;
 	fd = open_file("file", 0);
 	record = map_file(fd, MAP_SHARED);
+	if (argc == 2 && record->valid == 3)
+		return lseek(fd, 0, SEEK_END) == FILE_BYTES;
 	if (argc == 2)
 		return record->valid &&
 		       (record->valid == 2 ? record->neighbour : record->data) != DATA;

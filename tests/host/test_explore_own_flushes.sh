@@ -61,15 +61,43 @@ test_each_store() {
 	gives 0 'ways many_pages right' --stores
 }
 
+test_a_cut_can_come_before_a_file_grows() {
+	tells_apart 'ways growth'
+	says 'before a file is made or grows'
+}
+
+# With --stores it does not keep a mutex's page open while the owner runs.
+test_programs_behave_as_without_it() {
+	local habit
+
+	for habit in $(habits list); do
+		gives 0 "habits $habit" --check true --images 1
+	done
+	gives 0 'habits owner_dies' --check true --images 1 --stores
+}
+
+test_a_signal_leaves_nothing_behind() {
+	local signal status
+
+	for signal in INT TERM HUP; do
+		status=0
+		TMPDIR=$PWD env --default-signal=HUP nearpm-explore --check true \
+			--workload "kill -$signal \$PPID; sleep 30" 2>report || status=$?
+		assert_eq $status 2 "status after SIG$signal"
+		says interrupted
+		assert_eq "$(echo nearpm-explore.*)" 'nearpm-explore.*' "what is left"
+	done
+}
+
 test_failure_names_its_cause() {
 	gives 1 'ways plain wrong'
 	says "persist at record.h:$(line_of 'FENCE("sfence")' record.h)"
 	says 'file, bytes 0x40 to 0x7f: not flushed'
 	gives 1 'ways mfence wrong'
 	says 'file, bytes 0x40 to 0x7f: flushed, with no fence yet'
-	# Hundreds of lines are in doubt, and one matters.
+	# Of hundreds of stores in doubt one matters, and at some points the flag's clearing too.
 	gives 1 'ways timer wrong'
-	assert_eq "$(sed -n '/were lost/,/^The/p' report | grep -c bytes)" 1 "ranges that were lost"
+	assert_eq "$(sed -n '/were lost/,/^The/p' report | grep -c 'bytes 0x[^0]')" 1 "ranges that were lost"
 }
 
 test_redundant_flushes_and_fences_are_listed() {
@@ -131,6 +159,7 @@ unseen; : >"$NVDC_DIR/file"|file was made shorter by openat
 unseen; echo done >"$NVDC_DIR/marker"|marker was made but never mapped
 unseen; mkdir "$NVDC_DIR/folder"|only regular files
 unseen; rm "$NVDC_DIR/../output"|lost the workload's output
+unseen; echo promised; echo more >/dev/stdout|output, which it has truncated
 END
 }
 

@@ -146,6 +146,7 @@ int main(int argc, char **argv)
 	if (*options_read(&usage, argc, argv) || !settings.check ||
 	    !settings.workload == !settings.replay)
 		die("give --check, and either --workload or --replay; see --help");
+	hold_signals();
 	make_folder();
 	set_environment();
 	return (settings.replay ? replay() : explore()) ? EXIT_SUCCESS : EXIT_FAILURE;

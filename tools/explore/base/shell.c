@@ -69,30 +69,48 @@ static pid_t spawn(const char *command, const char *input, const char *output, c
 	return child;
 }
 
-const char *shell_run(const char *command, const char *input, const char *output,
-		      const char *errors, unsigned int seconds)
-{
-	const struct timespec patience = { .tv_sec = seconds };
-	int status, received = SIGCHLD;
-	sigset_t awaited;
-	pid_t child;
+static sigset_t awaited;
 
-	/* The command has a process group of its own, which Ctrl-C does not reach. */
+void hold_signals(void)
+{
+	struct sigaction hangup;
+
 	sigemptyset(&awaited);
 	sigaddset(&awaited, SIGCHLD);
 	sigaddset(&awaited, SIGINT);
 	sigaddset(&awaited, SIGTERM);
+	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+		sigaddset(&awaited, SIGHUP);
 	sigprocmask(SIG_BLOCK, &awaited, NULL);
+}
 
-	child = spawn(command, input, output, errors);
-	while (received == SIGCHLD && !waitpid(child, &status, WNOHANG))
-		received = sigtimedwait(&awaited, NULL, &patience);
+enum awaited await_signal(u64 ns)
+{
+	const struct timespec patience = { ns / 1000000000, ns % 1000000000 };
+	int signal = sigtimedwait(&awaited, NULL, &patience);
+
+	if (signal < 0 && errno == EAGAIN)
+		return TIME_IS_UP;
+	/* EINTR comes after Ctrl-Z. */
+	return signal < 0 || signal == SIGCHLD ? LOOK_AGAIN : TOLD_TO_STOP;
+}
+
+const char *shell_run(const char *command, const char *input, const char *output,
+		      const char *errors, unsigned int seconds)
+{
+	pid_t child = spawn(command, input, output, errors);
+	enum awaited why = LOOK_AGAIN;
+	int status = 0;
+
+	while (why == LOOK_AGAIN && !waitpid(child, &status, WNOHANG))
+		why = await_signal(seconds * 1000000000ull);
+	/* The command has a process group of its own, which Ctrl-C does not reach. */
 	kill(-child, SIGKILL);
 
-	if (received != SIGCHLD)
+	if (why != LOOK_AGAIN)
 		waitpid(child, NULL, 0);
-	if (received == SIGINT || received == SIGTERM)
+	if (why == TOLD_TO_STOP)
 		die("interrupted");
-	return received == SIGCHLD ? shell_problem(status) :
-				     text_of("did not end within %u s", seconds);
+	return why == LOOK_AGAIN ? shell_problem(status) :
+				   text_of("did not end within %u s", seconds);
 }

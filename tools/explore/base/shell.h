@@ -3,6 +3,18 @@
 #ifndef EXPLORE_SHELL_H
 #define EXPLORE_SHELL_H
 
+#include "base/system.h"
+
+enum awaited {
+	LOOK_AGAIN, /* a child may have ended */
+	TIME_IS_UP,
+	TOLD_TO_STOP,
+};
+
+/* From now on only await_signal() takes Ctrl-C and the like, so that nothing is left behind. */
+void hold_signals(void);
+enum awaited await_signal(u64 ns);
+
 /* As one word for sh. */
 char *quoted(const char *text);
 

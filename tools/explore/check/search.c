@@ -14,9 +14,12 @@
 #include "checker.h"
 #include "explore/base/progress.h"
 #include "explore/base/settings.h"
+#include "explore/base/shell.h"
 #include "plan.h"
 #include "report.h"
 #include "search.h"
+
+#define TICK_NS 100000000
 
 static struct plan plan;
 static struct {
@@ -69,18 +72,12 @@ static pid_t start_worker(const char *folder)
 /* A worker that cannot go on has said why. */
 static void await_workers(pid_t *workers, size_t count)
 {
-	const struct timespec tick = { .tv_nsec = 100000000 };
 	bool broken = false;
-	sigset_t awaited;
 
-	sigemptyset(&awaited);
-	sigaddset(&awaited, SIGCHLD);
-	sigaddset(&awaited, SIGINT);
-	sigaddset(&awaited, SIGTERM);
 	while (count) {
-		int status, signal = sigtimedwait(&awaited, NULL, &tick);
+		int status;
 
-		broken |= signal == SIGINT || signal == SIGTERM;
+		broken |= await_signal(TICK_NS) == TOLD_TO_STOP;
 		for (size_t i = count; i--;) {
 			if (broken)
 				kill(workers[i], SIGTERM);

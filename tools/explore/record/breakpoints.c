@@ -47,7 +47,7 @@ const struct site *site_at(const struct space *space, u64 address)
 
 void breakpoint_write(const struct task *task, u64 address, u8 byte)
 {
-	if (!task_write(task, address, &byte, 1))
+	if (!task_write(task, address, &byte, 1) && !task_is_gone(task))
 		die("cannot set a breakpoint in %s: %m", task_program(task));
 }
 
@@ -152,6 +152,8 @@ void breakpoints_refresh(struct task *task, struct span changed)
 	char *line = NULL;
 	size_t room = 0, used = 0;
 
+	if (!maps && task_is_gone(task))
+		return;
 	if (!maps)
 		die("cannot find the code of %s: %m", task_program(task));
 	forget_regions(space, changed);

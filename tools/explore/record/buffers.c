@@ -29,6 +29,7 @@ static void pin_futex(struct task *task)
 {
 	switch (task->call.rsi & FUTEX_CMD_MASK) {
 	case FUTEX_LOCK_PI:
+	case FUTEX_LOCK_PI2:
 	case FUTEX_UNLOCK_PI:
 	case FUTEX_TRYLOCK_PI:
 		pages_pin(task, span_of(task->call.rdi, sizeof(u32)));

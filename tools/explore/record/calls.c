@@ -16,6 +16,7 @@
 #include "pages.h"
 #include "persist.h"
 #include "signals.h"
+#include "unwind.h"
 
 #define USER_CODE_64 0x33
 
@@ -111,19 +112,30 @@ static bool enter_write(const struct task *task)
 	return true;
 }
 
-static void leave_write(const struct task *task)
+static void audit(const struct task *task)
+{
+	const struct event point =
+		persist_point(task, unwind(task), "before a file is made or grows");
+
+	files_audit(call_of(task)->name, &point);
+	persist_note_output(task);
+}
+
+static void leave_write(const struct task *task, long result)
 {
 	struct descriptor target = { 0 };
 	u32 file;
 
 	if (!find_target(&target, task))
 		return;
+	if (is_output(&target) && (result == -ENOSPC || result == -EDQUOT))
+		die("lost the workload's output: %s is full; set TMPDIR", settings.root);
 	if (is_output(&target))
 		persist_note_output(task);
 	file = files_find(&target.status);
-	if (file == NO_FILE)
+	if (file == NO_FILE || result < 0)
 		return;
-	files_audit(call_of(task)->name);
+	audit(task);
 	if (task->call.orig_rax == SYS_fallocate ? task->call.rsi & ~(u64)FALLOC_FL_KEEP_SIZE :
 						   task->call.orig_rax != SYS_ftruncate)
 		files_audit_contents(file, call_of(task)->name);
@@ -191,19 +203,20 @@ static bool enter_other(struct task *task)
 	case SYS_vfork:
 		/* Until the child is reported, so that it has the pages open that its parent has. */
 		return true;
+	case SYS_kill:
+	case SYS_tkill:
+	case SYS_tgkill:
+		/* Or a SIGCONT could pass a SIGSTOP that task_run() has put off. */
+		pages_pin_mutexes(task);
+		return true;
 	default:
 		buffers_enter(task);
 		return map_call_enter(task);
 	}
 }
 
-bool call_enter(struct task *task)
+static bool enter_by_kind(struct task *task)
 {
-	task->call = task->regs;
-	if (task->regs.cs != USER_CODE_64)
-		die("%s is a 32-bit program, which the explorer cannot follow", task_program(task));
-	task->space->syscall_at = task->regs.rip - SYSCALL_BYTES;
-
 	switch (call_of(task)->kind) {
 	case HIDES:
 		die("%s calls %s, which the explorer does not follow", task_program(task),
@@ -213,14 +226,30 @@ bool call_enter(struct task *task)
 	case RESIZES:
 		return enter_write(task);
 	case OPENS:
+		if (may_make_or_truncate(task))
+			pages_sample(NULL);
 		/* A FIFO would wait. */
 		return false;
 	case NAMES:
+		pages_sample(NULL);
+		return true;
 	case SYNCS:
 		return true;
 	default:
 		return enter_other(task);
 	}
+}
+
+bool call_enter(struct task *task)
+{
+	task->call = task->regs;
+	if (task->regs.cs != USER_CODE_64)
+		die("%s is a 32-bit program, which the explorer cannot follow", task_program(task));
+	task->space->syscall_at = task->regs.rip - SYSCALL_BYTES;
+	if (enter_by_kind(task))
+		return true;
+	pages_pin_mutexes(task);
+	return false;
 }
 
 void call_leave(struct task *task)
@@ -233,12 +262,12 @@ void call_leave(struct task *task)
 		task->blocked = task_get_mask(task);
 	else if (task->call.orig_rax == REQUEST_CALL)
 		answer_request(task);
+	else if (call->kind == WRITES_FIRST || call->kind == WRITES_THIRD || call->kind == RESIZES)
+		leave_write(task, result);
 	else if (map_call_leave(task, result) || result < 0)
 		return;
-	else if (call->kind == WRITES_FIRST || call->kind == WRITES_THIRD || call->kind == RESIZES)
-		leave_write(task);
 	else if (call->kind == NAMES || (call->kind == OPENS && may_make_or_truncate(task)))
-		files_audit(call->name);
+		audit(task);
 	else if (call->kind == SYNCS)
 		leave_sync(task);
 }

@@ -18,7 +18,7 @@ static inline bool descriptor_find(struct descriptor *found, const struct task *
 	snprintf(found->path, sizeof(found->path), "/proc/%d/fd/%d", task->tid, fd);
 	if (!stat(found->path, &found->status))
 		return true;
-	if (errno == EACCES)
+	if (errno == EACCES && !task_is_gone(task))
 		die("cannot look into %s, which has made itself undumpable", task_program(task));
 	return false;
 }

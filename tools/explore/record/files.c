@@ -29,7 +29,8 @@ struct newcomer {
 static struct followed followed[TRACE_MAX_FILES];
 static LIST(struct newcomer) newcomers;
 static DIR *folder;
-static dev_t device;
+static dev_t device; /* of the files, which on an overlay need not be that of the folder */
+static bool any_changed;
 
 static void grow(u32 number, u64 size)
 {
@@ -76,9 +77,11 @@ static struct newcomer *find_newcomer(ino_t inode, bool add)
 	return &newcomers.items[newcomers.count - 1];
 }
 
-static void list_folder(void)
+/* Gives whether it found a new file. */
+static bool list_folder(void)
 {
 	const struct dirent *entry;
+	bool found = false;
 
 	for (rewinddir(folder); (entry = readdir(folder));) {
 		const char *name = entry->d_name;
@@ -92,24 +95,25 @@ static void list_folder(void)
 			continue;
 		if (!S_ISREG(status.st_mode))
 			die("%s: only regular files can be in $NVDC_DIR", name);
+		device = status.st_dev;
 		number = files_find(&status);
 		newcomer = number == NO_FILE ? find_newcomer(status.st_ino, true) : NULL;
-		if (newcomer && !newcomer->name)
+		if (newcomer && !newcomer->name) {
 			newcomer->name = text_of("%s", name);
+			found = true;
+		}
 		if (strcmp(name, newcomer ? newcomer->name : trace.files[number].name))
 			die("%s is a second name for a file, by link() or rename(), which the explorer does not follow",
 			    name);
 	}
+	return found;
 }
 
 void files_start(void)
 {
-	struct stat status;
-
 	folder = opendir(settings.live);
-	if (!folder || fstat(dirfd(folder), &status))
+	if (!folder)
 		die("%s: %m", settings.live);
-	device = status.st_dev;
 	list_folder();
 	for_each_in(newcomer, newcomers)
 		follow(newcomer->name, newcomer->inode);
@@ -126,7 +130,14 @@ static u64 must_be_there(const char *name, ino_t inode, const char *call)
 	return status.st_size;
 }
 
-void files_audit(const char *call)
+/* Before the first store there is nothing that could depend on the change. */
+static void add_point(const struct event *point)
+{
+	if (point && any_changed)
+		trace_add(point);
+}
+
+void files_audit(const char *call, const struct event *point)
 {
 	for_each_in(newcomer, newcomers)
 		if (newcomer->name)
@@ -138,11 +149,13 @@ void files_audit(const char *call)
 		if (size < followed[number].seen.size)
 			die("%s was made shorter by %s, " ADVICE, name, call);
 		if (size > followed[number].seen.size) {
+			add_point(point);
 			trace_set_size(number, size);
 			grow(number, size);
 		}
 	}
-	list_folder();
+	if (list_folder())
+		add_point(point);
 }
 
 u32 files_adopt(const struct stat *status)
@@ -150,9 +163,9 @@ u32 files_adopt(const struct stat *status)
 	struct newcomer *newcomer;
 	u32 number;
 
+	files_audit("a call before mmap()", NULL);
 	if (status->st_dev != device)
 		return NO_FILE;
-	files_audit("a call before mmap()");
 	newcomer = find_newcomer(status->st_ino, false);
 	if (!newcomer || !newcomer->name)
 		return files_find(status);
@@ -196,7 +209,7 @@ void files_finish(void)
 	const char *unseen = "a process outside the workload or an unknown call";
 	bool flushed = false;
 
-	files_audit(unseen);
+	files_audit(unseen, NULL);
 	for_each_in(newcomer, newcomers)
 		if (newcomer->name)
 			die("%s was made but never mapped, and the explorer does not follow write() or the like; make it in --setup, or outside $NVDC_DIR",
@@ -221,12 +234,13 @@ static void sample_lines(u32 number, u64 at, u64 end, struct stack *stack)
 	for (; at < end; at += LINE) {
 		struct event event = { EVENT_STORE, number, stack, .store.line = at / LINE };
 
-		memcpy(event.store.bytes, file->live + at, LINE);
+		/* What lies past the end is not the file's. */
+		memcpy(event.store.bytes, file->live + at, min_t(u64, LINE, file->seen.size - at));
 		if (!memcmp(event.store.bytes, file->seen.bytes + at, LINE))
 			continue;
 		contents_put(&file->seen, at, event.store.bytes, LINE);
 		trace_add(&event);
-		file->changed = true;
+		file->changed = any_changed = true;
 	}
 }
 

@@ -20,8 +20,11 @@ u32 files_adopt(const struct stat *status);
 /* A file that is not followed yet has been synced. @path reaches it. */
 void files_note_sync(const char *path, const struct stat *status);
 
-/* Checks the names and sizes, after @call may have changed them. */
-void files_audit(const char *call);
+/*
+ * Checks the names and sizes, after @call may have changed them. A new file or size is durable at
+ * once, so @point, if there is one, goes into the trace before it.
+ */
+void files_audit(const char *call, const struct event *point);
 /* Checks that the trace has every change. Call it after a sample. */
 void files_audit_contents(u32 file, const char *call);
 /* Ends the run if any file was not observed well enough. */

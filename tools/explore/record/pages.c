@@ -6,11 +6,15 @@
 #include "explore/base/settings.h"
 #include "files.h"
 #include "pages.h"
+#include "robust.h"
 
 /* Comparing this much takes about as long as one stop of the workload. */
 #define OPEN_BYTES_KEPT (128 * PAGE)
 /* Each splits a mapping, and a process may have only 65,530 of those. */
 #define MAX_OPEN_SPANS 4096
+
+/* What pages_close() must leave open. */
+static span_list pins;
 
 const struct mapping *pages_find(const struct space *space, u64 address)
 {
@@ -129,6 +133,17 @@ void pages_pin(struct task *task, struct span span)
 	open_span(task, span);
 }
 
+void pages_pin_mutexes(struct task *task)
+{
+	span_list held = { 0 };
+
+	if (settings.stores && task->space->mappings.count)
+		robust_find_held(task, &held);
+	for_each_in(word, held)
+		pages_pin(task, *word);
+	free(held.items);
+}
+
 void pages_sample(struct stack *stack)
 {
 	for (const struct space *space = spaces; space; space = space->next)
@@ -137,12 +152,24 @@ void pages_sample(struct stack *stack)
 				     stack);
 }
 
-static bool is_pinned(const struct space *space, struct span span)
+static void find_pins(const struct space *space)
 {
-	for (const struct task *task = tasks; task; task = task->next)
+	pins.count = 0;
+	for (const struct task *task = tasks; task; task = task->next) {
+		if (task->space != space)
+			continue;
 		for_each_in(pin, task->pinned)
-			if (task->space == space && spans_overlap(*pin, span))
-				return true;
+			*list_add(pins) = *pin;
+		if (!settings.stores)
+			robust_find_held(task, &pins);
+	}
+}
+
+static bool is_pinned(struct span span)
+{
+	for_each_in(pin, pins)
+		if (spans_overlap(*pin, span))
+			return true;
 	return false;
 }
 
@@ -162,12 +189,12 @@ static void close_within(struct task *task, const struct mapping *mapping)
 	if (!all.end)
 		return;
 	whole = mapping_within(mapping, all);
-	if (!is_pinned(space, all)) {
+	if (!is_pinned(all)) {
 		protect(task, &whole, false);
 		return;
 	}
 	for_each_in(part, space->open)
-		if (spans_overlap(part->span, mapping->span) && !is_pinned(space, part->span))
+		if (spans_overlap(part->span, mapping->span) && !is_pinned(part->span))
 			protect(task, part, false);
 }
 
@@ -177,13 +204,14 @@ void pages_close(struct task *task, struct stack *stack)
 	size_t kept = 0;
 
 	pages_sample(stack);
+	find_pins(space);
 	for_each_in(mapping, space->mappings)
 		close_within(task, mapping);
 	/* Its other threads may run on, and the pages may still be open. */
 	if (task->has_status)
 		return;
 	for_each_in(part, space->open)
-		if (is_pinned(space, part->span))
+		if (is_pinned(part->span))
 			space->open.items[kept++] = *part;
 	space->open.count = kept;
 	space->open_bytes = 0;

@@ -23,6 +23,11 @@ void pages_set_access(struct task *task, struct span span, int access);
 bool pages_open(struct task *task, u64 address);
 /* Opens pages for the kernel to fill, until the call ends. */
 void pages_pin(struct task *task, struct span span);
+/*
+ * Before a call in which @task may end. The page of a robust mutex stays open as long as it is
+ * held, but with --stores only during such calls.
+ */
+void pages_pin_mutexes(struct task *task);
 
 /* Adds to the trace what has changed in any process. */
 void pages_sample(struct stack *stack);

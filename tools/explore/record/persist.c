@@ -19,8 +19,11 @@ void persist_note_output(const struct task *task)
 
 	if (stat(settings.output, &status))
 		die("lost the workload's output: %m");
+	if ((u64)status.st_size < output_bytes)
+		die("lost the workload's output, which it has truncated; write >&1 for >/dev/stdout");
+	if ((u64)status.st_size > output_bytes)
+		last_printer = task ? task->tid : 0;
 	output_bytes = status.st_size;
-	last_printer = task ? task->tid : 0;
 }
 
 static struct flusher *flusher_of(struct task *task)
@@ -49,15 +52,23 @@ static void flush(const struct task *task, struct flusher *flusher, struct span 
 	}
 }
 
+struct event persist_point(const struct task *task, struct stack *stack, const char *when)
+{
+	return (struct event){ EVENT_POINT, .stack = stack,
+			       .point = { task->unit_name ? text_of("during %s", task->unit_name) :
+							    when,
+					  output_bytes, last_printer != task->tid } };
+}
+
 static void drain(const struct task *task, struct flusher *flusher, struct stack *stack,
 		  const char *when)
 {
+	struct event point;
+
 	if (!flusher->waiting.count)
 		return;
-	trace_add(&(struct event){
-		EVENT_POINT, .stack = stack,
-		.point = { task->unit_name ? text_of("during %s", task->unit_name) : when,
-			   output_bytes, last_printer != task->tid } });
+	point = persist_point(task, stack, when);
+	trace_add(&point);
 	for_each_in(time, flusher->waiting)
 		trace_add(&(struct event){ EVENT_DURABLE, .flush_time = *time });
 	flusher->waiting.count = 0;

@@ -27,16 +27,15 @@
 	(PTRACE_O_EXITKILL | PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | \
 	 PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC)
 
-static volatile sig_atomic_t ticked, stop_asked;
+static volatile sig_atomic_t ticked;
 static pid_t shell;
 static int shell_status = -1;
 static u64 deadline;
 static unsigned short random_state[3];
 
-static void note_signal(int signal)
+static void note_tick(int signal __always_unused)
 {
 	ticked = true;
-	stop_asked |= signal != SIGALRM;
 }
 
 static void file_is_unreadable(int signal __always_unused)
@@ -47,14 +46,11 @@ static void file_is_unreadable(int signal __always_unused)
 static void set_ticks(bool on)
 {
 	const struct timeval tick = { .tv_usec = on ? TICK_US : 0 };
-	const int signals[] = { SIGALRM, SIGINT, SIGTERM };
 	sigset_t set;
 
 	sigemptyset(&set);
-	for (size_t i = 0; on && i < ARRAY_SIZE(signals); i++) {
-		sigaction(signals[i], &(struct sigaction){ .sa_handler = note_signal }, NULL);
-		sigaddset(&set, signals[i]);
-	}
+	sigaddset(&set, SIGALRM);
+	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = note_tick }, NULL);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
 	signal(SIGBUS, on ? file_is_unreadable : SIG_DFL);
 	setitimer(ITIMER_REAL, &(struct itimerval){ tick, tick }, NULL);
@@ -155,25 +151,18 @@ enum next {
 
 static enum next handle_call(struct task *task)
 {
-	bool was_interrupted = task->interrupted;
-
 	if (!task_get_regs(task))
 		return AWAY;
 	task->in_call = !task->in_call;
-	if (task->in_call)
-		return call_enter(task) ? QUICK_CALL : AWAY;
-
-	/* Our interrupt came as it entered the call, and is no signal of the program's. */
-	task->interrupted = false;
-	if (was_interrupted && (long)task->regs.rax == -EINTR &&
-	    task->call.orig_rax != SYS_rt_sigreturn) {
-		task->regs.rax = task->call.orig_rax;
-		task->regs.rip -= SYSCALL_BYTES;
-		task_set_regs(task);
+	if (!task->in_call) {
+		call_leave(task);
 		return OWN_CODE;
 	}
-	call_leave(task);
-	return OWN_CODE;
+	/* Our interrupt may still be due, and would cut the call short. An idle one takes it. */
+	if (task->interrupted)
+		task_inject(task, SYS_getpid, (u64[4]){ 0 });
+	task->interrupted = false;
+	return call_enter(task) ? QUICK_CALL : AWAY;
 }
 
 /* Deals with a stop, and lets the task go on. Gives whether it keeps its turn. */
@@ -248,7 +237,7 @@ static bool handle_tick(void)
 	if (!ticked)
 		return true;
 	ticked = false;
-	if (stop_asked)
+	if (await_signal(0) == TOLD_TO_STOP)
 		die("interrupted");
 	if (now_ns() > deadline)
 		die("with no power cut, the workload did not end within %ju s",
@@ -278,9 +267,9 @@ static bool run_turn(struct task *task)
 				task->interrupted =
 					!ptrace(PTRACE_INTERRUPT, task->tid, NULL, NULL);
 		} while (!task->has_status && (tasks_reap(), !task->has_status));
-		/* What a quick call has done is noted before any other thread can see it. */
-		if (task->in_call)
-			stops = stops > 0 ? stops : 1;
+		/* No other thread may see a quick call that is not noted, or a handler that is gone. */
+		if (stops <= 0 && (task->in_call || signals_need_repair(task)))
+			stops = 1;
 	}
 	return true;
 }

@@ -2,6 +2,7 @@
 /* See signals.h. */
 #include <fcntl.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "signals.h"
@@ -62,11 +63,36 @@ static bool still_catches(const struct task *task, int signal)
 	return !field || strtoull(field + strlen("\nSigCgt:"), NULL, 16) & SIGNAL_BIT(signal);
 }
 
+static bool is_lost(const struct task *task, int signal)
+{
+	const struct signal_action *action = action_of(task, signal);
+
+	return action && action->handler && !(is_caught(action) && still_catches(task, signal));
+}
+
+static bool trap_is_queued(const struct task *task)
+{
+	struct __ptrace_peeksiginfo_args which = { .nr = 1 };
+
+	for (siginfo_t info; ptrace(PTRACE_PEEKSIGINFO, task->tid, &which, &info) > 0; which.off++)
+		if (info.si_code > 0 && is_lost(task, info.si_signo))
+			return true;
+	return false;
+}
+
+bool signals_need_repair(const struct task *task)
+{
+	/* Our interrupt is reported before a trap that came with it. */
+	if (task->status >> 16 == PTRACE_EVENT_STOP)
+		return trap_is_queued(task);
+	return WIFSTOPPED(task->status) && is_lost(task, WSTOPSIG(task->status));
+}
+
 void signals_repair(struct task *task, int signal)
 {
 	const struct signal_action *action = action_of(task, signal);
 	u64 copy = task->regs.rsp - RED_ZONE - sizeof(*action);
-	bool lost = action->handler && !(is_caught(action) && still_catches(task, signal));
+	bool lost = is_lost(task, signal);
 
 	if (lost && task_write(task, copy, action, sizeof(*action)))
 		task_inject(task, SYS_rt_sigaction, (u64[]){ signal, copy, 0, sizeof(u64) });

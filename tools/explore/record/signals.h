@@ -15,6 +15,8 @@ void signals_inherit(struct task *task, const struct task *parent, bool shared);
 /* At the entry of rt_sigaction(). */
 void signals_note_action(struct task *task);
 void signals_note_delivery(struct task *task, int signal);
+/* Whether the trap at which @task has stopped has removed a handler. */
+bool signals_need_repair(const struct task *task);
 /* After a trap that was the recorder's. */
 void signals_repair(struct task *task, int signal);
 

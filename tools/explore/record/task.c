@@ -75,7 +75,7 @@ void task_new_space(struct task *task, const struct space *parent)
 	leave_space(task);
 	snprintf(path, sizeof(path), "/proc/%d/mem", task->tid);
 	space->memory = open(path, O_RDWR | O_CLOEXEC);
-	if (space->memory < 0 && errno != ESRCH && errno != ENOENT)
+	if (space->memory < 0 && errno != ESRCH && errno != ENOENT && !task_is_gone(task))
 		die("cannot look into %s: %m", task_program(task));
 	space->users = 1;
 	space->next = spaces;
@@ -119,6 +119,16 @@ int task_wait(struct task *task)
 		return 0;
 	task->has_status = false;
 	return WSTOPSIG(task->status);
+}
+
+bool task_is_gone(const struct task *task)
+{
+	int saved = errno;
+	unsigned long message;
+	bool gone = ptrace(PTRACE_GETEVENTMSG, task->tid, NULL, &message);
+
+	errno = saved;
+	return gone;
 }
 
 bool task_get_regs(struct task *task)

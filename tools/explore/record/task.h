@@ -23,6 +23,8 @@ struct span {
 	u64 start, end;
 };
 
+typedef LIST(struct span) span_list;
+
 /* A shared mapping of a followed file. */
 struct mapping {
 	struct span span;
@@ -85,7 +87,7 @@ struct task {
 	struct signal_actions *actions;
 	u64 blocked;
 	u64 uncertain[DEBUG_REGISTERS]; /* what its debug registers hold */
-	LIST(struct span) pinned; /* the kernel may store there until its call ends */
+	span_list pinned; /* the kernel may store there until its call ends */
 
 	struct flusher own, unit;
 	char *unit_name; /* NULL unless it works as a NearPM unit now */
@@ -123,6 +125,8 @@ bool tasks_reap(void);
 /* Takes the next status of @task. Gives the signal of a stop, or 0 and leaves any other. */
 int task_wait(struct task *task);
 
+/* Whether a task that was stopped has been killed since. Keeps errno. */
+bool task_is_gone(const struct task *task);
 /* These fail quietly on a task that was killed, whose death is then the next status. */
 bool task_get_regs(struct task *task);
 void task_set_regs(const struct task *task);
