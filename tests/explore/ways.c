@@ -362,6 +362,29 @@ static void same_line(void)
 	persist(&record->valid);
 }
 
+static void hold_robust_mutex(void)
+{
+	pthread_mutex_t *mutex = (void *)&record[1];
+	pthread_mutexattr_t robust;
+
+	pthread_mutexattr_init(&robust);
+	pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+	must(!pthread_mutex_init(mutex, &robust) && !pthread_mutex_lock(mutex));
+	step = 1;
+	pause();
+}
+
+static void beside_mutex(void)
+{
+	pthread_t owner;
+
+	must(!pthread_create(&owner, NULL, run, hold_robust_mutex));
+	do
+		usleep(10000);
+	while (!step);
+	same_line();
+}
+
 static void wasteful(void)
 {
 	plain();
@@ -410,6 +433,7 @@ static const struct way {
 	{ "rare_path", rare_path, true },
 	{ "same_line", same_line, true },
 	{ "growth", growth, true },
+	{ "beside_mutex", beside_mutex, true },
 	{ "wasteful", wasteful, true },
 };
 

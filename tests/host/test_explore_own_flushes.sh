@@ -55,7 +55,7 @@ test_each_store() {
 	tells_apart 'ways same_line' --stores
 	says "same_line at ways.c:$(line_of 'the late store' ways.c)"
 	says 'changed byte 0x8 '
-	for way in lock_again movnti other_threads_fence child signals timer kernel_stores; do
+	for way in lock_again movnti other_threads_fence child signals timer kernel_stores beside_mutex; do
 		tells_apart "ways $way" --stores
 	done
 	gives 0 'ways many_pages right' --stores

@@ -196,6 +196,7 @@ static bool enter_other(struct task *task)
 	case SYS_execve:
 	case SYS_execveat:
 		breakpoints_check_made_code(task, span_of(0, U64_MAX));
+		pages_pin_mutexes(task);
 		return false;
 	case SYS_clone:
 	case SYS_clone3:
@@ -248,7 +249,9 @@ bool call_enter(struct task *task)
 	task->space->syscall_at = task->regs.rip - SYSCALL_BYTES;
 	if (enter_by_kind(task))
 		return true;
-	pages_pin_mutexes(task);
+	/* It may be killed as it waits; but other threads' stores to an open page would be missed. */
+	if (task->space->users == 1)
+		pages_pin_mutexes(task);
 	return false;
 }
 
