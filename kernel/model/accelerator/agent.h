@@ -25,8 +25,8 @@
 
 struct nvdc_miss {
 	u64 busy_ns; /* the agent's, at the time */
-	u32 line;
-	u32 victim; /* a tag */
+	u32 wanted; /* the tag of the line to fetch, if any */
+	u32 victim; /* the tag of the line that made room, if any */
 };
 
 struct nvdc_agent {
@@ -43,9 +43,11 @@ struct nvdc_agent {
 	u32 l2_mask;
 	u32 *l2;
 	u64 l2_ns;
+	u64 server_ns;
 	u64 l1_misses;
 	u64 l2_misses;
 	bool ended;
+	u32 flushed; /* ways of L2, since it ended */
 	/* Called with a full queue, which it must empty. */
 	void (*overflow)(struct nvdc_agent *agent);
 	void *owner;
@@ -53,6 +55,9 @@ struct nvdc_agent {
 	u32 queued;
 	struct nvdc_miss queue[NVDC_AGENT_QUEUE];
 };
+
+/* For the server: queues the next dirty lines of an agent that has ended, and drops the rest. */
+void nvdc_agent_flush(struct nvdc_agent *agent);
 
 /* The slow paths of nvdc_agent_access(). */
 void nvdc_agent_miss(struct nvdc_agent *agent, u32 line, bool store);

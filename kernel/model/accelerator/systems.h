@@ -8,6 +8,7 @@
 #include "model/base/complaint.h"
 
 #define NVDC_ACCEL_SYSTEM_COUNT 11
+#define NVDC_ACCEL_AGENTS 7
 
 enum nvdc_accel_media {
 	NVDC_ACCEL_PRAM,

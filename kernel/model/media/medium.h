@@ -58,6 +58,14 @@ bool nvdc_medium_fits(const struct nvdc_medium *medium, const struct nvdc_timing
 /* Takes no modelled time, but host time in proportion to @count. */
 void nvdc_medium_trim(struct nvdc_medium *medium, u64 page, u64 count);
 
+/*
+ * PRAM a row at a time, for a caller that itself knows which rows need erasing. A write ends
+ * when the program buffer has the row, and keeps that buffer for @program_ns more.
+ */
+u64 nvdc_pram_read_row(struct nvdc_medium *medium, u32 row, u64 ns);
+u64 nvdc_pram_write_row(struct nvdc_medium *medium, u32 row, u64 ns, u64 program_ns);
+u64 nvdc_pram_program_free_ns(struct nvdc_medium *medium, u32 channel);
+
 /* For the models: one of the settings, scaled. */
 #define nvdc_medium_ns(medium, setting) ((medium)->timing.setting * (medium)->timing.time_scale)
 

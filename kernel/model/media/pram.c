@@ -157,6 +157,34 @@ static u64 pram_write(struct nvdc_medium *medium, u64 page, u64 ns)
 	return access_page(medium, page, ns, &program_ns);
 }
 
+static struct row find_row(struct nvdc_medium *medium, u32 row)
+{
+	const u32 channels = medium->timing.media_channels, number = row / channels;
+	const u32 partitions = medium->timing.pram_partitions;
+
+	return (struct row){ &pram_of(medium)->channels[row % channels], number,
+			     number / partitions, number % partitions };
+}
+
+u64 nvdc_pram_read_row(struct nvdc_medium *medium, u32 row, u64 ns)
+{
+	const struct row found = find_row(medium, row);
+
+	return access_row(medium, &found, ns, NULL);
+}
+
+u64 nvdc_pram_write_row(struct nvdc_medium *medium, u32 row, u64 ns, u64 program_ns)
+{
+	const struct row found = find_row(medium, row);
+
+	return access_row(medium, &found, ns, &program_ns);
+}
+
+u64 nvdc_pram_program_free_ns(struct nvdc_medium *medium, u32 channel)
+{
+	return pram_of(medium)->channels[channel].program_free_ns;
+}
+
 const struct nvdc_medium_ops nvdc_medium_pram = {
 	.size = pram_size,
 	.read = pram_read,
