@@ -18,17 +18,18 @@ u64 images_possible(const struct memory *memory, u64 most)
 	return min_t(u64, images, most);
 }
 
-void chooser_begin(struct chooser *chooser, struct memory *memory, u64 quota, u64 since)
+void chooser_begin(struct chooser *chooser, struct memory *memory, u64 quota, u64 since,
+		   bool has_late_line)
 {
 	u64 seed = hash_mix(hash_mix(settings.seed, memory->time), 0);
 
 	*chooser = (struct chooser){ memory, quota, images_possible(memory, quota + 1),
 				     .random = { seed >> 16, seed >> 32, seed >> 48 } };
+	chooser->starts_with_none = has_late_line || quota > 1;
 	if (chooser->possible > quota)
 		chooser->hashes = allocated(calloc(2 * quota + 1, sizeof(u64)));
 	for_each_doubt(doubt, memory) {
-		if (max_t(u64, doubt->flush_time, doubt->stores.items[doubt->stores.count - 1]) <
-		    since)
+		if (doubt_time(doubt) < since)
 			break;
 		chooser->recent++;
 	}
@@ -76,7 +77,7 @@ static void choose_at_random(struct chooser *chooser)
 {
 	u64 kind = below(chooser, 8);
 
-	if (!chooser->tries && (chooser->quota > 1 || below(chooser, 2)))
+	if (!chooser->tries && (chooser->starts_with_none || below(chooser, 2)))
 		choose_by_coins(chooser, 0);
 	else if (kind < 5)
 		choose_all_but_one(chooser, kind < 2);

@@ -4,6 +4,10 @@
  * one. So each point gets a price for an image: lowest for the first with its call stack, and
  * higher the more points with the same stack and history come before it, in a seeded order. All
  * points then get the same sum to spend.
+ *
+ * A missing flush is often made good by a later operation on the same line, and shows only between
+ * the two. So a point is cheaper if the workload has just printed, and a line that it had stored to
+ * is not flushed until later. The last point shows those that are never flushed.
  */
 #include <math.h>
 
@@ -16,11 +20,34 @@ static u64 hash_of(const struct stack *stack)
 	return stack ? stack->hash : 0;
 }
 
+/* Marks the first point by which the workload had printed something since the store at @time. */
+static void mark_first_claim(struct plan *plan, u64 time)
+{
+	struct point *point = plan->points.items;
+
+	for (size_t count = plan->points.count; count > 1; count -= count / 2)
+		if (point[count / 2 - 1].printed <= time)
+			point += count / 2;
+	point->has_late_line |= point->printed > time;
+}
+
+/* Goes through the lines that were flushed after @since. */
+static void mark_late_lines(struct plan *plan, const struct memory *memory, u64 since)
+{
+	for_each_doubt(doubt, memory) {
+		if (doubt_time(doubt) < since)
+			break;
+		if (doubt->flush_time >= since)
+			mark_first_claim(plan, doubt->stores.items[0]);
+	}
+}
+
 /* A point's history: who flushed for it, the point before, and whether that left more in doubt. */
 static void survey(struct plan *plan)
 {
 	unsigned short random[3] = { 1, settings.seed, settings.seed >> 16 };
 	u64 flushers = 0, last_flusher = 0, last_stack = 0;
+	u64 last_time = 0, output_bytes = 0, printed = 0;
 	size_t left = 0, left_before = 0;
 	struct memory memory = { 0 };
 
@@ -37,14 +64,20 @@ static void survey(struct plan *plan)
 			left = memory.doubt_count;
 		if (event->type != EVENT_POINT)
 			continue;
+		if (event->point.output_bytes != output_bytes)
+			printed = last_time;
 		*list_add(plan->points) = (struct point){
 			.time = memory.time - 1,
+			.printed = printed,
 			.stack = hash_of(event->stack),
 			.context = hash_mix(hash_mix(flushers, last_stack), left > left_before),
 			.possible = images_possible(&memory, settings.images),
 			/* The last shows a flush that never came, so it goes first. */
 			.lot = event->stack ? erand48(random) : 0,
 		};
+		mark_late_lines(plan, &memory, last_time);
+		last_time = memory.time;
+		output_bytes = event->point.output_bytes;
 		last_stack = hash_of(event->stack);
 		flushers = last_flusher = 0;
 		left_before = left;
@@ -81,16 +114,19 @@ static void set_prices(struct plan *plan)
 {
 	u64 rank = 0;
 
+	for_each_in(point, plan->points)
+		point->context = hash_mix(point->context, point->has_late_line);
 	list_sort(plan->points, by_context);
 	for_each_in(point, plan->points) {
 		rank = starts_stack(plan, point) || point[-1].context != point->context ? 1 :
 											  rank + 1;
-		point->price = 2 * sqrt(rank) * (1 + point->lot / 2);
+		point->price =
+			sqrt(rank) * (point->has_late_line ? 1.5 + point->lot / 2 : 2 + point->lot);
 	}
 	list_sort(plan->points, by_stack);
 	for_each_in(point, plan->points)
 		if (starts_stack(plan, point))
-			point->price /= 2;
+			point->price = 1 + point->lot / 2;
 }
 
 static u64 spend(struct plan *plan, double sum)
@@ -140,7 +176,7 @@ u64 plan_walk(const struct plan *plan, image_visitor *visit)
 			continue;
 		while (memory.time < point->time)
 			memory_step(&memory);
-		chooser_begin(&chooser, &memory, point->quota, since);
+		chooser_begin(&chooser, &memory, point->quota, since, point->has_late_line);
 		while (chooser_next(&chooser))
 			goes_on = goes_on &&
 				  visit(number++, &trace.events.items[point->time], &memory);

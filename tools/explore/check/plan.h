@@ -7,8 +7,10 @@
 
 struct point {
 	u64 time;
+	u64 printed; /* a time just before the latest output */
 	u64 stack, context; /* hashes: where it is, and also what led there */
 	u64 possible, quota;
+	bool has_late_line; /* stored to before the output that is new here, and flushed after */
 	double lot; /* from 0 to 1, at random */
 	double price; /* of one image */
 };
