@@ -14,6 +14,9 @@
 #define NUMBER_BITS 3
 #define OUT_OF_LINE U64_MAX
 
+/* The tables start on lines of the host's cache. */
+#define LINE_BYTES 64
+
 struct nvdc_accel {
 	struct nvdc_ledger ledger;
 	struct nvdc_storage storage;
@@ -46,7 +49,7 @@ static size_t count_tags(u64 kib, unsigned int line_shift)
 
 static size_t aligned(size_t bytes)
 {
-	return DIV_ROUND_UP(bytes, 64) * 64;
+	return DIV_ROUND_UP(bytes, LINE_BYTES) * LINE_BYTES;
 }
 
 static struct layout lay_out(const struct nvdc_ledger *ledger)
@@ -75,7 +78,7 @@ size_t nvdc_accel_size(const struct nvdc_accel_system *system,
 	if (nvdc_accel_parameters_check(parameters, why))
 		return 0;
 	if (data_bytes <= NVDC_ACCEL_MAX_DATA_BYTES)
-		return lay_out(&ledger).end;
+		return lay_out(&ledger).end + LINE_BYTES;
 	snprintf(why->text, sizeof(why->text), "the accelerator models at most %llu GiB of data",
 		 NVDC_ACCEL_MAX_DATA_BYTES >> 30);
 	return 0;
@@ -104,35 +107,43 @@ static inline u64 place_of(struct nvdc_accel *accel, int number, bool run)
 	       number;
 }
 
+/* Replaces the first of a sorted @line. An agent that has just waited mostly goes last. */
+static inline void rejoin(u64 *line, u64 place)
+{
+	int i;
+
+#pragma GCC unroll 8
+	for (i = 0; i < NVDC_ACCEL_AGENTS - 1; i++) {
+		if (place < line[i + 1])
+			break;
+		line[i] = line[i + 1];
+	}
+	line[i] = place;
+}
+
 /* Serves misses until the first in line is an agent that must run, or nobody is left. */
 static int serve(struct nvdc_accel *accel, bool run)
 {
-	u64 places[NVDC_ACCEL_AGENTS];
+	u64 line[NVDC_ACCEL_AGENTS] = { 0 };
 	int i;
 
 	for (i = 0; i < NVDC_ACCEL_AGENTS; i++) {
 		accel->ledger.clock_bits |= clock_of(accel, i);
-		places[i] = place_of(accel, i, run);
+		rejoin(line, place_of(accel, i, run));
 	}
-	for (;;) {
-		struct nvdc_trip trip = { .spent_ns = accel->agents_ns };
-		struct nvdc_agent *agent;
-		u64 first = OUT_OF_LINE;
+	while (line[0] != OUT_OF_LINE) {
+		const int number = line[0] & ((1 << NUMBER_BITS) - 1);
+		const u64 ns = line[0] >> NUMBER_BITS;
+		struct nvdc_trip trip = { .ns = ns, .spent_ns = accel->agents_ns };
+		struct nvdc_agent *agent = &accel->agents[number];
 
-#pragma GCC unroll 8
-		for (i = 0; i < NVDC_ACCEL_AGENTS; i++)
-			first = min_t(u64, first, places[i]);
-		if (first == OUT_OF_LINE)
-			return -1;
-		i = first & ((1 << NUMBER_BITS) - 1);
-		agent = &accel->agents[i];
 		if (!agent->queued)
-			return i;
-		trip.ns = first >> NUMBER_BITS;
+			return number;
 		nvdc_server_serve(&accel->server, &trip, &agent->queue[agent->served++]);
-		accel->waited_ns[i] += trip.ns - (first >> NUMBER_BITS);
-		places[i] = place_of(accel, i, run);
+		accel->waited_ns[number] += trip.ns - ns;
+		rejoin(line, place_of(accel, number, run));
 	}
+	return -1;
 }
 
 static void serve_everything(struct nvdc_agent *agent)
@@ -165,7 +176,7 @@ void nvdc_accel_init(struct nvdc_accel *accel, const struct nvdc_accel_system *s
 		     const struct nvdc_accel_parameters *parameters, u64 data_bytes)
 {
 	struct nvdc_buffer *buffer = system->path == NVDC_PATH_DIRECT ? NULL : &accel->buffer;
-	char *memory = (char *)accel;
+	char *memory = (char *)accel + -(uintptr_t)accel % LINE_BYTES;
 	struct layout at;
 	u32 *tags;
 	int i;

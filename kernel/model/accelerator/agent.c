@@ -25,6 +25,7 @@ static void drop_from_l1(struct nvdc_agent *agent, u32 l2_line)
 {
 	u32 i;
 
+#pragma GCC unroll 2
 	for (i = 0; i < L1_LINES_IN_L2_LINE; i++) {
 		const u32 line = l2_line * L1_LINES_IN_L2_LINE + i;
 		u32 *set = l1_set(agent, line);
@@ -38,7 +39,7 @@ static void drop_from_l1(struct nvdc_agent *agent, u32 l2_line)
 	}
 }
 
-static void enqueue(struct nvdc_agent *agent, u32 wanted, u32 victim)
+static inline void enqueue(struct nvdc_agent *agent, u32 wanted, u32 victim)
 {
 	agent->queue[agent->queued++] = (struct nvdc_miss){ agent->busy_ns, wanted, victim };
 	if (agent->queued < NVDC_AGENT_QUEUE / 2)
@@ -54,6 +55,7 @@ static void read_l2(struct nvdc_agent *agent, u32 l2_line, bool store)
 	u32 way, moved = 0;
 
 	agent->busy_ns += agent->l2_ns;
+#pragma GCC unroll 4
 	for (way = 0; way < NVDC_L2_WAYS; way++) {
 		const u32 tag = set[way];
 
@@ -78,6 +80,7 @@ static void mark_dirty(struct nvdc_agent *agent, u32 l2_line)
 	u32 *set = l2_set(agent, l2_line);
 	u32 way;
 
+#pragma GCC unroll 4
 	for (way = 0; way < NVDC_L2_WAYS; way++)
 		set[way] |= holds(set[way], l2_line);
 }

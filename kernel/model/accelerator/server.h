@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * The server, through which every L2 miss passes. Its own L2 cache holds whole rows, so it
- * reads a row once for four lines, gathers dirty lines into one write, and reads ahead.
+ * reads a row once for four lines, gathers dirty lines into one write, and reads ahead. The
+ * oldest row of a set makes room.
  */
 #ifndef NVDC_MODEL_ACCELERATOR_SERVER_H
 #define NVDC_MODEL_ACCELERATOR_SERVER_H
@@ -9,20 +10,13 @@
 #include "model/accelerator/agent.h"
 #include "model/accelerator/buffer.h"
 
-struct nvdc_cached_row {
-	u64 ready_ns;
-	u32 row; /* one more than the number, so that 0 is none */
-	u8 valid; /* a bit for each line */
-	u8 dirty; /* the same */
-	u8 cause; /* of its lateness */
-	bool ahead; /* prefetched, and not yet used */
-};
+struct nvdc_row_set;
 
 struct nvdc_server {
 	struct nvdc_ledger *ledger;
 	struct nvdc_storage *storage;
 	struct nvdc_buffer *buffer; /* NULL without DRAM */
-	struct nvdc_cached_row *cache; /* sets, each with its latest row first */
+	struct nvdc_row_set *sets;
 	u32 set_bits;
 	u32 rows; /* of the data */
 };

@@ -119,7 +119,7 @@ static void run_firmware(struct nvdc_storage *storage, struct nvdc_trip *trip)
 static bool erase_ahead(struct nvdc_storage *storage, u32 row, u64 ns)
 {
 	const struct nvdc_accel_parameters *p = &storage->ledger->parameters;
-	const u32 channel = row % (u32)p->pram_channels;
+	const u32 channel = row - nvdc_divide(row, p->pram_channels) * p->pram_channels;
 	const u64 free_ns = nvdc_pram_program_free_ns(storage->medium, channel);
 	u64 *slack_ns = &storage->slack_ns[channel];
 
@@ -155,8 +155,9 @@ static u64 write_pram(struct nvdc_storage *storage, u32 row, u32 bytes, bool bla
 static u64 access_nor(struct nvdc_storage *storage, u32 row, u32 bytes, bool write, u64 ns)
 {
 	const struct nvdc_accel_parameters *p = &storage->ledger->parameters;
-	const u32 share = min_t(u32, bytes, DIV_ROUND_UP(NVDC_ROW_BYTES, (u32)p->nor_packages));
-	u64 *free_ns = &storage->nor_free_ns[row % (u32)p->nor_channels];
+	const u32 share = min_t(u32, bytes, nvdc_divide(NVDC_ROW_BYTES - 1, p->nor_packages) + 1);
+	u64 *free_ns =
+		&storage->nor_free_ns[row - nvdc_divide(row, p->nor_channels) * p->nor_channels];
 
 	ns = max_t(u64, ns, *free_ns);
 	if (!write) {
@@ -185,14 +186,15 @@ static u64 write_row(struct nvdc_storage *storage, u32 row, u32 bytes, bool blan
 	return write_pram(storage, row, bytes, blank, ns);
 }
 
-void nvdc_storage_read_row(struct nvdc_storage *storage, struct nvdc_trip *trip, u32 row)
+nvdc_flatten void nvdc_storage_read_row(struct nvdc_storage *storage, struct nvdc_trip *trip,
+					u32 row)
 {
 	run_firmware(storage, trip);
 	nvdc_trip_wait(storage->ledger, trip, NVDC_PART_media, read_row(storage, row, trip->ns));
 }
 
-void nvdc_storage_write_row(struct nvdc_storage *storage, struct nvdc_trip *trip, u32 row,
-			    u32 bytes)
+nvdc_flatten void nvdc_storage_write_row(struct nvdc_storage *storage, struct nvdc_trip *trip,
+					 u32 row, u32 bytes)
 {
 	const bool blank = (u64)row * NVDC_ROW_BYTES >= storage->ledger->data_bytes;
 

@@ -66,6 +66,15 @@ u64 nvdc_pram_read_row(struct nvdc_medium *medium, u32 row, u64 ns);
 u64 nvdc_pram_write_row(struct nvdc_medium *medium, u32 row, u64 ns, u64 program_ns);
 u64 nvdc_pram_program_free_ns(struct nvdc_medium *medium, u32 channel);
 
+/* For the path of a row, which runs for most accesses of a kernel that misses its caches. */
+#define nvdc_flatten __attribute__((__flatten__))
+
+/* Counts of channels and the like are mostly powers of two, and dividing is slow. */
+static inline u32 nvdc_divide(u32 number, u32 count)
+{
+	return count & (count - 1) ? number / count : number >> __builtin_ctz(count);
+}
+
 /* For the models: one of the settings, scaled. */
 #define nvdc_medium_ns(medium, setting) ((medium)->timing.setting * (medium)->timing.time_scale)
 

@@ -159,21 +159,22 @@ static u64 pram_write(struct nvdc_medium *medium, u64 page, u64 ns)
 
 static struct row find_row(struct nvdc_medium *medium, u32 row)
 {
-	const u32 channels = medium->timing.media_channels, number = row / channels;
-	const u32 partitions = medium->timing.pram_partitions;
+	const u32 channels = medium->timing.media_channels, number = nvdc_divide(row, channels);
+	const u32 partitions = medium->timing.pram_partitions,
+		  line = nvdc_divide(number, partitions);
 
-	return (struct row){ &pram_of(medium)->channels[row % channels], number,
-			     number / partitions, number % partitions };
+	return (struct row){ &pram_of(medium)->channels[row - number * channels], number, line,
+			     number - line * partitions };
 }
 
-u64 nvdc_pram_read_row(struct nvdc_medium *medium, u32 row, u64 ns)
+nvdc_flatten u64 nvdc_pram_read_row(struct nvdc_medium *medium, u32 row, u64 ns)
 {
 	const struct row found = find_row(medium, row);
 
 	return access_row(medium, &found, ns, NULL);
 }
 
-u64 nvdc_pram_write_row(struct nvdc_medium *medium, u32 row, u64 ns, u64 program_ns)
+nvdc_flatten u64 nvdc_pram_write_row(struct nvdc_medium *medium, u32 row, u64 ns, u64 program_ns)
 {
 	const struct row found = find_row(medium, row);
 
