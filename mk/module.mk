@@ -7,7 +7,8 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 KERNEL_RELEASE_HEADER := $(wildcard $(KDIR)/include/generated/utsrelease.h)
 KERNEL_RELEASE := $(if $(KERNEL_RELEASE_HEADER),$(shell cut -d'"' -f2 $(KERNEL_RELEASE_HEADER)))
 MODULE_DIR := $(BUILD)/$(KERNEL_RELEASE)
-MODULE_SOURCES := Kbuild $(sort $(shell find $(wildcard kernel include) -name '*.[ch]'))
+MODULE_SOURCES := Kbuild $(filter-out kernel/model/accelerator/%, \
+	$(sort $(shell find $(wildcard kernel include) -name '*.[ch]')))
 
 # BTF would need pahole and the kernel's vmlinux. Debug information, which KCFLAGS=-g brings
 # back, makes the module twenty times as large and each load in the VM slow.

@@ -43,7 +43,8 @@ test_uninstall_takes_only_what_was_installed() {
 	in_source install PREFIX=/usr DESTDIR="$stage"
 	assert_eq "$(grep -rlF "$TEST_TMP" "$stage")" '' "files that name DESTDIR"
 	assert_eq "$(cd "$stage"/usr/src/nvdc-* && find kernel -type f | sort)" \
-		"$(cd "$NVDC_ROOT" && find kernel -type f | sort)" "the module's source"
+		"$(cd "$NVDC_ROOT" && find kernel -type f ! -path '*/accelerator/*' | sort)" \
+		"the module's source"
 	in_source uninstall PREFIX=/usr DESTDIR="$stage"
 	assert_eq "$(find "$stage" ! -type d -printf %f)" mine "what is left"
 }

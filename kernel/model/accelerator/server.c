@@ -6,6 +6,7 @@
 
 #define LINES_IN_ROW (NVDC_ROW_BYTES >> NVDC_L2_LINE_SHIFT)
 #define WHOLE_ROW ((1u << LINES_IN_ROW) - 1)
+#define GOLDEN_RATIO 0x9e3779b9u
 
 /* One line of the host's cache. Tags are one more than the row, so that 0 is none. */
 struct nvdc_row_set {
@@ -47,10 +48,12 @@ void nvdc_server_init(struct nvdc_server *server, struct nvdc_storage *storage,
 	server->rows = DIV_ROUND_UP(server->ledger->data_bytes, NVDC_ROW_BYTES);
 }
 
-/* Higher bits are folded in, or agents with equal shares of an array would fight for one set. */
+/* Higher bits are hashed in, or agents with equal shares of an array would fight for one set. */
 static struct nvdc_row_set *set_of(const struct nvdc_server *server, u32 row)
 {
-	return &server->sets[(row ^ row >> server->set_bits) & ((1u << server->set_bits) - 1)];
+	const u32 turn = (u64)((row >> server->set_bits) * GOLDEN_RATIO) << server->set_bits >> 32;
+
+	return &server->sets[(row + turn) & ((1u << server->set_bits) - 1)];
 }
 
 /* Gives NVDC_L2_WAYS if the row is absent. */

@@ -79,3 +79,24 @@ LOOP_TEST(no_data_is_no_traffic, 0, NVDC_ACCEL_SYSTEM_COUNT)
 	nvdc_accel_end_kernel(accel);
 	ck_assert_uint_eq(machine_finish(accel).counts.media_reads, 0);
 }
+
+TEST(manual_has_every_parameter_as_it_is)
+{
+	static char manual[64 * KIB];
+	const char *root = getenv("NVDC_ROOT");
+	char text[4096];
+	FILE *file;
+
+	snprintf(text, sizeof(text), "%s/docs/accelerator-model.md", root ?: ".");
+	file = fopen(text, "r");
+	ck_assert_msg(file && fread(manual, 1, sizeof(manual) - 1, file), "cannot read %s", text);
+	fclose(file);
+	for (size_t i = 0; i < NVDC_ACCEL_PARAMETER_COUNT; i++) {
+		const struct nvdc_accel_parameter *p = &nvdc_accel_parameter_table[i];
+
+		snprintf(text, sizeof(text), "| `%s` | %lu | %s | %lu to %lu | %s | %s |", p->name,
+			 nvdc_accel_parameter_get(&parameters, p), p->unit, p->minimum, p->maximum,
+			 p->meaning, p->source);
+		ck_assert_msg(strstr(manual, text), "the manual lacks %s", text);
+	}
+}
