@@ -86,22 +86,24 @@ struct dramless_part {
 #define DRAMLESS_RESULT_DIFFERS 1u
 /* The data was changed by stores that could not be observed, and that the figures lack. */
 #define DRAMLESS_MISSED_STORES 2u
+/* The kernels' own memory, which is modelled as always cached, is larger than the caches. */
+#define DRAMLESS_LARGE_SCRATCH 4u
 
 /* The library owns these two, and may add members at their ends. */
 struct dramless_figures {
 	const char *system;
 	double modelled_ms, energy_mj;
 	uint64_t loads, stores; /* accesses to the data, by all agents */
-	uint64_t warnings; /* the two bits above */
+	uint64_t warnings; /* the three bits above */
 	const struct dramless_part *time_ms; /* adds up to modelled_ms */
 	const struct dramless_part *energy_parts_mj; /* adds up to energy_mj */
 	const struct dramless_part *counts; /* cache misses and the like */
 };
 
 struct dramless_parameter {
-	const char *name, *unit;
-	const char *source; /* of its default */
-	uint64_t value, default_value;
+	const char *name, *unit, *meaning;
+	const char *source; /* of its default, or "assumed" */
+	uint64_t value, default_value, minimum, maximum;
 };
 
 /* Of the last run's systems, in order; NULL past the end. Good until the next run or the close. */

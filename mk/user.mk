@@ -79,7 +79,8 @@ define link_program
 	$(call say,LD)
 	@mkdir -p $(@D)
 	$(Q)$(LINK) -Wl,--as-needed,--enable-new-dtags,-rpath,'$$ORIGIN/$(1)/lib' \
-		$(if $(LIBNEARPM),-L$(BUILD)/lib $(if $(filter %/libgpm.so,$^),-lgpm) -lnearpm) \
+		-L$(BUILD)/lib $(if $(filter %/libdramless.so,$^),-ldramless) \
+		$(if $(LIBNEARPM),$(if $(filter %/libgpm.so,$^),-lgpm) -lnearpm) \
 		$(NEARPM_LIBS) -lm $(LDLIBS)
 endef
 
@@ -126,9 +127,11 @@ guest-suites: $(GUEST_SUITES)
 native-suites: $(NATIVE_SUITES)
 	@:
 
-# Without the preloaded libraries, which would stand in for fork(), libpmemobj and others.
-LIBRARY_SOURCES := $(filter-out lib/heap-preload/% lib/pmemobj/% lib/predict-preload/%, \
-	$(filter lib/%,$(USER_SOURCES)))
+DRAMLESS_SERVER_SOURCES := $(wildcard lib/dramless/server/*.c lib/dramless/agents/*.c)
+
+# Without that program, and the preloaded libraries, which would stand in for fork() and others.
+LIBRARY_SOURCES := $(filter-out lib/heap-preload/% lib/pmemobj/% lib/predict-preload/% \
+	$(DRAMLESS_SERVER_SOURCES),$(filter lib/%,$(USER_SOURCES)))
 
 $(UNDER_TEST): $(call sanitized_objects,$(MODEL_SOURCES) $(LIBRARY_SOURCES)) $(BUILD)/obj/sources
 	$(archive)

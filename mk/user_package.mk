@@ -2,8 +2,8 @@
 # Static libraries, installation, Debian packages, and the check of the libraries' ABI.
 
 PREFIX ?= /usr/local
-STATIC_LIBRARIES := $(BUILD)/lib/libnearpm.a $(BUILD)/lib/libgpm.a
-INSTALLED := $(LIBNEARPM) $(LIBGPM) $(STATIC_LIBRARIES) $(RECORDER) $(HEAP_PRELOAD) \
+STATIC_LIBRARIES := $(BUILD)/lib/libnearpm.a $(BUILD)/lib/libgpm.a $(BUILD)/lib/libdramless.a
+INSTALLED := $(LIBNEARPM) $(LIBGPM) $(LIBDRAMLESS) $(STATIC_LIBRARIES) $(RECORDER) $(HEAP_PRELOAD) \
 	$(addprefix $(BUILD)/bin/,nvdcctl nearpm-explore nearpm-bench gpm-bench)
 
 .PHONY: install installed-files uninstall deb test-install lint-abi abi-baseline
@@ -12,12 +12,13 @@ all installed-files: $(INSTALLED)
 
 $(BUILD)/lib/libnearpm.a: $(call objects,$(NEARPM_SOURCES))
 $(BUILD)/lib/libgpm.a: $(call objects,$(GPM_SOURCES))
+$(BUILD)/lib/libdramless.a: $(call objects,$(DRAMLESS_SOURCES)) $(DRAMLESS_ARCHIVE)
 
 # One object that shows only what the shared library does, so no inner name meets a program's.
 $(STATIC_LIBRARIES): $(BUILD)/lib/lib%.a: $(BUILD)/lib/lib%.so.1
 	$(call say,AR)
 	$(Q)nm -D --defined-only $< | sed 's/.* //; s/@.*//' >$(BUILD)/obj/$*.names
-	$(Q)$(LD) -r -o $(BUILD)/obj/$*.o $(filter %.o,$^)
+	$(Q)$(LD) -r -o $(BUILD)/obj/$*.o $(filter %.o %.a,$^)
 	$(Q)objcopy --keep-global-symbols=$(BUILD)/obj/$*.names $(BUILD)/obj/$*.o
 	$(Q)rm -f $@ && $(AR) qcs $@ $(BUILD)/obj/$*.o
 

@@ -21,8 +21,13 @@ _nvdcctl() {
 		*:--device) choices=$(compgen -G '/sys/block/nvdc*' | sed 's|.*/||') ;;
 		*:--fs) choices='xfs ext4' ;;
 		run:run | predict:predict) choices=$(compgen -c -- "$word") ;;
+		offload:--system) choices="all $("$tool" offload --list-systems | sed '1d; s/ .*//')" ;;
 		pool:pool) choices='info check' ;;
 		*:=) choices= ;;
+		offload:--set)
+			choices=$("$tool" offload --list-parameters | sed '/^#/d; s/ .*/=/')
+			compopt -o nospace 2>/dev/null
+			;;
 		set:* | up:--param)
 			choices=$("$tool" profiles poc | sed 's/ .*/=/')
 			compopt -o nospace 2>/dev/null

@@ -7,9 +7,9 @@
 #include "nvdcctl/commands/report.h"
 
 static const struct command *const commands[] = {
-	&plan_command, &doctor_command, &up_command,	  &down_command,       &status_command,
-	&top_command,  &set_command,	&run_command,	  &predict_command,    &profiles_command,
-	&sim_command,  &pool_command,	&explore_command, &crash_test_command,
+	&plan_command,	   &doctor_command, &up_command,   &down_command,    &status_command,
+	&top_command,	   &set_command,    &run_command,  &predict_command, &offload_command,
+	&profiles_command, &sim_command,    &pool_command, &explore_command, &crash_test_command,
 };
 
 static const char *wants_json, *device;

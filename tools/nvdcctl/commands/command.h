@@ -23,7 +23,7 @@ struct command {
 };
 
 extern const struct command plan_command, doctor_command, up_command, down_command, status_command,
-	top_command, set_command, run_command, predict_command, profiles_command, sim_command,
-	pool_command, explore_command, crash_test_command;
+	top_command, set_command, run_command, predict_command, offload_command, profiles_command,
+	sim_command, pool_command, explore_command, crash_test_command;
 
 #endif /* NVDCCTL_COMMAND_H */

@@ -62,9 +62,14 @@ void put_size(json_object *object, const char *key, uint64_t bytes)
 
 void put_real(json_object *object, const char *key, double value)
 {
+	put_decimals(object, key, value, report_digits());
+}
+
+void put_decimals(json_object *object, const char *key, double value, int digits)
+{
 	char text[64];
 
-	snprintf(text, sizeof(text), "%.*f", report_digits(), value);
+	snprintf(text, sizeof(text), "%.*f", digits, value);
 	json_object_object_add(object, key,
 			       isfinite(value) ? json_object_new_double_s(value, text) : NULL);
 }

@@ -25,6 +25,7 @@ static inline int report_digits(void)
 
 /* One that is not finite is null. */
 void put_real(json_object *object, const char *key, double value);
+void put_decimals(json_object *object, const char *key, double value, int digits);
 void put_bool(json_object *object, const char *key, bool value);
 /* These two give the new, empty object. */
 json_object *put_object(json_object *object, const char *key);
