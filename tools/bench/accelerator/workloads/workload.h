@@ -32,6 +32,6 @@ extern const struct workload adi_workload, chol_workload, doitg_workload, durbin
 #define WORKLOADS 16
 
 /* In the order of Table III. */
-extern const struct workload *const workloads[WORKLOADS];
+extern const struct workload *const polybench[WORKLOADS];
 
 #endif /* BENCH_ACCELERATOR_WORKLOAD_H */
