@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Every published figure. Run it on an idle machine.
 
-.PHONY: bench bench-applications bench-device bench-explorer bench-libraries
+.PHONY: bench bench-accelerator bench-applications bench-device bench-explorer bench-libraries
 
 BENCH_VM = NVDC_BUILD=$(BUILD) tools/vm/nvdc-vm --no-load --share $(BUILD)/bench
 
@@ -19,6 +19,7 @@ endef
 # One after the other, even with -j.
 bench:
 	+$(Q)$(MAKE) bench-libraries
+	+$(Q)$(MAKE) bench-accelerator
 	+$(Q)$(MAKE) bench-explorer
 	+$(Q)$(MAKE) bench-device
 	+$(Q)$(MAKE) bench-applications
@@ -35,6 +36,11 @@ bench-explorer:
 	+$(Q)$(MAKE) -s $(JOBS) mutation-programs
 	$(Q)$(BUILD)/tests/explore/mutation-bench --out $(BUILD)/bench speed
 	$(Q)$(BUILD)/tests/explore/mutation-bench --out $(BUILD)/bench --seed 201 mutants
+	$(draw_bench)
+
+bench-accelerator:
+	$(call prepare_bench)
+	$(Q)$(BUILD)/bin/nvdc-bench accelerator --out $(BUILD)/bench
 	$(draw_bench)
 
 bench-device:

@@ -32,7 +32,7 @@ lint-shell:
 # cppcheck cannot parse asm goto(...), so a macro empties it. The kernel is GNU C, in which
 # arithmetic on void pointers is defined.
 lint-cppcheck:
-	$(Q)$(CPPCHECK) -D_GNU_SOURCE $(NVDCCTL_DEFINES) $(USER_SOURCES)
+	$(Q)$(CPPCHECK) -D_GNU_SOURCE $(NVDCCTL_DEFINES) $(POLYBENCH_DEFINES) $(USER_SOURCES)
 	$(Q)$(CPPCHECK) -D__KERNEL__ '-DKERNEL_VERSION(a,b,c)=((a)*65536+(b)*256+(c))' \
 		'-Dgoto(...)=(0)' --suppress=arithOperationsOnVoidPointer \
 		$(foreach loop,$(KERNEL_LOOPS),'-D$(loop)(item,...)=while (more(&(item)))') \

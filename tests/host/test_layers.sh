@@ -4,7 +4,7 @@
 . "$(dirname "$0")/../guest/harness.sh"
 
 make_tree() {
-	mkdir -p docs examples/gpm kernel/low lib/middle tools/top
+	mkdir -p docs examples/{gpm,polybench} kernel/low lib/middle tools/top
 	cat >docs/architecture.md <<'END'
 | `tools/top/` | | `lib/middle/` |
 | `lib/middle/` | | `kernel/low/` |

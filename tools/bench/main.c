@@ -3,7 +3,8 @@
 #include "base/system.h"
 #include "bench/harness/suite.h"
 
-static const struct suite *const suites[] = { &device_suite, &nearpm_suite, &gpm_suite };
+static const struct suite *const suites[] = { &device_suite, &nearpm_suite, &gpm_suite,
+					      &accelerator_suite };
 
 static int run(const struct suite *suite, int argc, char **argv)
 {

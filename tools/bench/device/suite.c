@@ -11,7 +11,8 @@ static const struct flag flags[] = {
 
 static const struct usage usage = {
 	.head = "usage: nvdc-bench [device] [--out FOLDER] PART...\n"
-		"       nvdc-bench nearpm|gpm [ARGUMENT]...    the same as nearpm-bench or gpm-bench\n\n"
+		"       nvdc-bench nearpm|gpm [ARGUMENT]...    the same as nearpm-bench or gpm-bench\n"
+		"       nvdc-bench accelerator [ARGUMENT]...   the DRAM-less accelerator; see its --help\n\n"
 		"Anywhere:   simulator pram\n"
 		"In the VM:  hits fio-hits misses scaling queues accuracy agreement figures, or live for all\n"
 		"            stream tpch memcached, or applications for these three\n\n"

@@ -18,7 +18,7 @@ struct suite {
 	void (*run)(char **operands);
 };
 
-extern const struct suite device_suite, nearpm_suite, gpm_suite;
+extern const struct suite accelerator_suite, device_suite, nearpm_suite, gpm_suite;
 
 /* In any letter case. NULL if there is none. */
 const struct part *part_find(const struct part *parts, const char *name);
