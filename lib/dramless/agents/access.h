@@ -24,6 +24,8 @@ static inline __attribute__((always_inline)) void observe(const volatile void *a
 		observe_local((u64)address, size, store);
 		return;
 	}
+	/* The host fetches the line while the model works. */
+	__builtin_prefetch((const void *)address);
 	if (store) {
 		u8 *pages = state.stored_pages;
 

@@ -11,6 +11,8 @@
 
 #define DATA ((char *)DATA_BASE)
 #define BATCH_PAGES (CHANGE_MOST_BYTES / PAGE_BYTES)
+/* Up to here the view is a copy, whose huge pages make scattered accesses much faster. */
+#define MOST_COPIED_BYTES (512ul << 20)
 /* Far fewer than the mappings that a process may have. */
 #define MOST_EXTENTS 4096
 /* Not 0, which is what a stray store most often stores. */
@@ -21,8 +23,21 @@
 #define PAGE_SWAPPED (1ull << 62)
 #define PAGE_OF_FILE (1ull << 61)
 
-/* Holes stay anonymous zeros, since tmpfs would give the file a page for each one that is read. */
-static void map_extents(int fd, u64 size)
+static void place_extent(int fd, u64 start, u64 end)
+{
+	int err = 0;
+
+	if (state.data_size <= MOST_COPIED_BYTES)
+		err = read_whole(fd, DATA + start, end - start, start);
+	else if (mmap(DATA + start, end - start, PROT_READ | PROT_WRITE,
+		      MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE, fd, start) == MAP_FAILED)
+		err = -errno;
+	if (err)
+		give_up(err, "cannot read the data: %s", strerror(-err));
+}
+
+/* Holes stay anonymous zeros, since tmpfs would give the file a page for each one that is mapped. */
+static void place_extents(int fd, u64 size)
 {
 	for (u64 start = 0, end, count = 0; start < size; start = end) {
 		off_t found = lseek(fd, start, SEEK_DATA);
@@ -32,10 +47,8 @@ static void map_extents(int fd, u64 size)
 		start = found < 0 ? start : found / PAGE_BYTES * PAGE_BYTES;
 		found = found < 0 || ++count == MOST_EXTENTS ? -1 : lseek(fd, found, SEEK_HOLE);
 		end = found < 0 ? size : min_t(u64, whole_pages(found), size);
-		if (start < end &&
-		    mmap(DATA + start, end - start, PROT_READ | PROT_WRITE,
-			 MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE, fd, start) == MAP_FAILED)
-			give_up(-errno, "cannot map the data: %m");
+		if (start < end)
+			place_extent(fd, start, end);
 	}
 }
 
@@ -46,7 +59,8 @@ void view_open(int data_fd)
 	state.stored_pages = map_zeros(0, size / PAGE_BYTES + BATCH_PAGES);
 	if (!state.stored_pages || !map_zeros(DATA_BASE, size))
 		give_up(-errno, "has no room for a view of the data: %m");
-	map_extents(data_fd, size);
+	madvise(DATA, size, size <= MOST_COPIED_BYTES ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+	place_extents(data_fd, state.data_size);
 	memset(DATA + state.data_size, END_FILLER, size - state.data_size);
 }
 
