@@ -38,3 +38,9 @@ $(DRAMLESS_EXAMPLE): $(call objects,examples/dramless/compare.c) $(LIBDRAMLESS)
 	$(call link_program,..)
 
 all: $(LIBDRAMLESS) $(DRAMLESS_EXAMPLE)
+
+$(BUILD)/tests/guest/dramless-run: $(LIBDRAMLESS)
+
+.PHONY: bench-offload
+bench-offload: $(BUILD)/bin/nvdcctl
+	$(Q)for mib in 4 64; do echo "$$mib MiB"; MIB=$$mib NVDC_BUILD=$(BUILD) tests/offload/speed || exit; done

@@ -52,9 +52,11 @@ $(BUILD)/abi/%.xml: $(BUILD)/lib/%.so.1 tests/abi/private
 	@mkdir -p $(@D)
 	$(Q)$(ABIDW) --out-file $@ $<
 
+ABI_FILES := $(patsubst %,$(BUILD)/abi/lib%.xml,nearpm gpm dramless)
+
 # Additions pass. After a release, abi-baseline is only for recording those.
-lint-abi: $(BUILD)/abi/libnearpm.xml $(BUILD)/abi/libgpm.xml
+lint-abi: $(ABI_FILES)
 	$(Q)for abi in $(^F); do abidiff --no-added-syms tests/abi/$$abi $(BUILD)/abi/$$abi || exit; done
 
-abi-baseline: $(BUILD)/abi/libnearpm.xml $(BUILD)/abi/libgpm.xml
+abi-baseline: $(ABI_FILES)
 	$(Q)cp $^ tests/abi

@@ -15,7 +15,11 @@ test_programs_build_and_run_from_the_prefix_alone() {
 	cc $examples/redo.c -o shared $(pkg-config --cflags --libs nearpm)
 	assert_eq "$(LD_LIBRARY_PATH=prefix/lib ./shared journal)" 'run 1'
 
-	rm prefix/lib/lib{nearpm,gpm}.so
+	rm prefix/lib/lib{nearpm,gpm,dramless}.so
+	cc $examples/dramless/compare.c -o static $(pkg-config --static --cflags --libs dramless)
+	./static $examples/dramless/kernels.c | grep hetero
+	truncate -s 4096 signal
+	prefix/bin/nvdcctl offload $examples/dramless/kernels.c --kernel generate --data signal | grep dram-less
 	echo '#include <gpm.h>
 void pool_recover(void) {}
 int main(void) { return gpmcp_close(gpmcp_create("checkpoints", 4096, 1, 1)); }' >gpm.c

@@ -4,11 +4,11 @@
 . "$(dirname "$0")/../guest/harness.sh"
 
 MAN=$NVDC_ROOT/man
-HEADERS=("$NVDC_ROOT"/include/{nearpm,gpm,gpm_device,gpm_log}.h)
+HEADERS=("$NVDC_ROOT"/include/{dramless,nearpm,gpm,gpm_device,gpm_log}.h)
 
 # Exported symbols, inline functions, and macros that stand for calls. A last underscore marks a private one.
 public_names() {
-	nm -D --defined-only "$NVDC_BUILD"/lib/lib{nearpm,gpm}.so |
+	nm -D --defined-only "$NVDC_BUILD"/lib/lib{dramless,nearpm,gpm}.so |
 		sed -n '/@@NEARPM_PRIVATE/d; s/.* \(\w*\)@@.*/\1/p'
 	sed -nE 's/^(GPM_FUNCTION|static inline|#define) ([^(]*[ *])?((near|g)pm\w*[a-z])\(.*/\3/p' "${HEADERS[@]}"
 }

@@ -110,7 +110,7 @@ static json_object *text_report(const dramless *accelerator)
 {
 	const struct dramless_figures *first = dramless_get_figures(accelerator, 0), *figures;
 	json_object *tables = json_object_new_object();
-	json_object *totals = put_table(tables, "totals");
+	json_object *totals = put_table(tables, "totals, with modelled time and energy");
 	json_object *time = put_table(tables, "modelled time, in ms");
 	json_object *energy = put_table(tables, "modelled energy, in mJ");
 
