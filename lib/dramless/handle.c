@@ -56,8 +56,9 @@ int dramless_push_data(dramless *accelerator, const void *image, size_t size)
 	copy = malloc(size);
 	if (!copy)
 		return pm_fail(-ENOMEM, "no memory for an image of %zu bytes", size);
+	memcpy(copy, image, size);
 	free(accelerator->pushed);
-	accelerator->pushed = memcpy(copy, image, size);
+	accelerator->pushed = copy;
 	accelerator->pushed_size = size;
 	accelerator->is_unpacked = false;
 	return 0;

@@ -109,7 +109,8 @@ KERNEL(library)
 
 	numbers = realloc(numbers, 5 * sizeof(int));
 	numbers[3] = sqrt(size);
-	numbers[4] = base + 2;
+	numbers[4] = strtol("-1 3", &copy, 10);
+	numbers[4] += base + atoi(copy);
 	qsort(numbers, 5, sizeof(int), descending);
 	frexp(size, &power);
 	snprintf(text, sizeof(text), "%d %d %d %d", numbers[0], numbers[1], numbers[2], power);

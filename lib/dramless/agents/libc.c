@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* See libc.h. */
-#include <dlfcn.h>
-#include <fnmatch.h>
-#include <gnu/lib-names.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -10,102 +7,6 @@
 #include "access.h"
 #include "heap.h"
 #include "libc.h"
-
-/* These change only what is libc's own. What they print is not part of the model. */
-static const char *const harmless[] = {
-	"printf",
-	"fprintf",
-	"vprintf",
-	"vfprintf",
-	"puts",
-	"fputs",
-	"putchar",
-	"putc",
-	"fputc",
-	"fwrite",
-	"fflush",
-	"perror",
-	"stdout",
-	"stderr",
-	"strerror",
-	"abs",
-	"labs",
-	"llabs",
-	"imaxabs",
-	"div",
-	"ldiv",
-	"lldiv",
-	"ffs",
-	"ffsl",
-	"ffsll",
-	"rand",
-	"srand",
-	"random",
-	"srandom",
-	"drand48",
-	"lrand48",
-	"mrand48",
-	"srand48",
-	"bsearch",
-	"sched_yield",
-	"hton[ls]",
-	"ntoh[ls]",
-	"tolower",
-	"toupper",
-	"isalnum",
-	"isalpha",
-	"isblank",
-	"iscntrl",
-	"isdigit",
-	"isgraph",
-	"islower",
-	"isprint",
-	"ispunct",
-	"isspace",
-	"isupper",
-	"isxdigit",
-	"__ctype_*_loc",
-	"__errno_location",
-};
-
-/* All of libm is harmless but these, which take pointers or change how every agent rounds. */
-static const char *const harmful_mathematics[] = {
-	"fe*",	      "frexp*",	   "modf*",	    "sincos*",	   "remquo*",
-	"*gamma*_r*", "*payload*", "canonicalize*", "totalorder*",
-};
-
-static bool is_among(const char *name, const char *const *patterns, size_t count)
-{
-	while (count--)
-		if (!fnmatch(*patterns++, name, 0))
-			return true;
-	return false;
-}
-
-static void *find_in_libm(const char *name)
-{
-	void *libm = dlopen(LIBM_SO, RTLD_NOW), *address = libm ? dlsym(libm, name) : NULL;
-	Dl_info found;
-
-	/* dlsym() also looks in what libm needs. */
-	if (!address || !dladdr(address, &found) || strcmp(basename(found.dli_fname), LIBM_SO))
-		return NULL;
-	return address;
-}
-
-void *libc_harmless(const char *name)
-{
-	if (is_among(name, harmless, ARRAY_SIZE(harmless)))
-		return dlsym(RTLD_DEFAULT, name);
-	if (is_among(name, harmful_mathematics, ARRAY_SIZE(harmful_mathematics)))
-		return NULL;
-	return find_in_libm(name);
-}
-
-bool libc_has(const char *name)
-{
-	return dlsym(RTLD_DEFAULT, name);
-}
 
 /* Strings */
 
@@ -370,8 +271,37 @@ static void own_qsort(void *items, size_t count, size_t size, compare_function *
 MATHEMATICS(float, f)
 MATHEMATICS(double, )
 MATHEMATICS(long double, l)
+
+#define PARSING(type, name, parameters, ...) \
+	static type own_##name parameters \
+	{ \
+		char *stop; \
+		const type number = name(text, &stop, ##__VA_ARGS__); \
+		\
+		loads(text, stop - text); \
+		if (end) { \
+			observe(end, sizeof(*end), true); \
+			*end = stop; \
+		} \
+		return number; \
+	}
+
+PARSING(long, strtol, (const char *text, char **end, int base), base)
+PARSING(unsigned long, strtoul, (const char *text, char **end, int base), base)
+PARSING(double, strtod, (const char *text, char **end))
+PARSING(float, strtof, (const char *text, char **end))
 STORING(int, rand_r, (unsigned int *seed), seed, seed)
 /* clang-format on */
+
+static long own_atol(const char *text)
+{
+	return own_strtol(text, NULL, 10);
+}
+
+static double own_atof(const char *text)
+{
+	return own_strtod(text, NULL);
+}
 
 /* Ways out */
 
@@ -392,6 +322,8 @@ static void own_assert_fail(const char *condition, const char *file, unsigned in
 
 /* clang-format off */
 #define OWN(name) { #name, own_##name }
+/* From glibc 2.38 these have a second name. */
+#define OWN_PARSER(name, like) { #name, own_##like }, { "__isoc23_" #name, own_##like }
 #define OWN_MATHEMATICS(suffix) \
 	OWN(frexp##suffix), OWN(modf##suffix), OWN(remquo##suffix), OWN(lgamma##suffix##_r), \
 	OWN(sincos##suffix)
@@ -403,6 +335,9 @@ const struct import libc_imports[] = {
 	OWN(sprintf), OWN(snprintf), OWN(vsnprintf),
 	OWN(malloc), OWN(calloc), OWN(realloc), OWN(aligned_alloc), OWN(posix_memalign),
 	{ "free", heap_free },
+	OWN_PARSER(strtol, strtol), OWN_PARSER(strtoll, strtol), OWN_PARSER(strtoul, strtoul),
+	OWN_PARSER(strtoull, strtoul), OWN(strtod), OWN(strtof),
+	OWN(atof), OWN(atol), { "atoi", own_atol }, { "atoll", own_atol },
 	OWN(qsort), OWN(rand_r), OWN_MATHEMATICS(f), OWN_MATHEMATICS(), OWN_MATHEMATICS(l),
 	OWN(abort), OWN(exit), { "_exit", own_exit }, { "_Exit", own_exit },
 	{ "quick_exit", own_exit }, { "__assert_fail", own_assert_fail },

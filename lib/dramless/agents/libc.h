@@ -6,15 +6,9 @@
 #ifndef DRAMLESS_AGENTS_LIBC_H
 #define DRAMLESS_AGENTS_LIBC_H
 
-#include <stdbool.h>
-
 #include "import.h"
 
 /* The stand-ins. A compiler must not expand these in place. */
 extern const struct import libc_imports[];
-
-/* The real function or variable, if it is harmless, or NULL. */
-void *libc_harmless(const char *name);
-bool libc_has(const char *name);
 
 #endif /* DRAMLESS_AGENTS_LIBC_H */

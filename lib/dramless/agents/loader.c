@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/error.h"
+#include "harmless.h"
 #include "hooks.h"
 #include "libc.h"
 #include "loader.h"
