@@ -173,6 +173,16 @@ test_a_failed_write_is_undone() {
 	cmp data <(filled 3000000 a)
 }
 
+test_a_full_file_system_is_left_as_it_was() {
+	unshare -rm true || skip "there are no user namespaces"
+	mkdir small
+	unshare -rm sh -c 'mount -t tmpfs -o size=2M none small && echo text >small/data &&
+		truncate -s 3M small/data && ! "$@" --data small/data && stat -c %b small/data &&
+		tr -d \\0 <small/data' - "$NVDCCTL" offload "$RIGHT" --kernel increment >left 2>errors
+	grep 'No space left' errors
+	assert_eq "$(xargs <left)" '8 text' "its blocks and bytes"
+}
+
 test_an_interrupt_leaves_nothing() {
 	local line tool
 

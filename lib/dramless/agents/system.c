@@ -56,8 +56,8 @@ static void run_kernels(void)
 {
 	const struct timeval tick = { .tv_usec = TICK_MS * 1000 };
 
-	handle_signal(SIGVTALRM, post_progress);
-	setitimer(ITIMER_VIRTUAL, &(struct itimerval){ tick, tick }, NULL);
+	handle_signal(SIGPROF, post_progress);
+	setitimer(ITIMER_PROF, &(struct itimerval){ tick, tick }, NULL);
 	nvdc_accel_download(model, code.instruction_bytes);
 	WRITE_ONCE(state.outcome->stage, STAGE_KERNELS);
 	for (u32 i = 0; code.kernels[i]; i++) {

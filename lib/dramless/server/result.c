@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* See result.h. The file of changes gets the old bytes for the new, and so becomes an undo log. */
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/error.h"
@@ -34,6 +35,40 @@ static int reserve(const struct change *change, __always_unused u64 at)
 	return errno == EOPNOTSUPP ? 0 : -errno;
 }
 
+/* Room that was never written to is still a hole to lseek(), so this cannot change a byte. */
+static int release(const struct change *change, __always_unused u64 at)
+{
+	const off_t end = change->offset + change->size;
+
+	for (off_t hole, data = change->offset; data < end;) {
+		hole = lseek(SERVER_DATA, data, SEEK_HOLE);
+		if (hole < 0 || hole >= end)
+			break;
+		data = lseek(SERVER_DATA, hole, SEEK_DATA);
+		if (data < 0 && errno != ENXIO)
+			break;
+		data = data < 0 ? end : min_t(off_t, data, end);
+		if (fallocate(SERVER_DATA, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, hole,
+			      data - hole))
+			break;
+	}
+	return 0;
+}
+
+/* A failure must not leave the file system full. */
+static int reserve_all(u64 end)
+{
+	struct stat before, after;
+	int err = fstat(SERVER_DATA, &before) ? -errno : 0;
+
+	if (err || !S_ISREG(before.st_mode))
+		return err;
+	err = for_each_change(reserve, end);
+	if (err && !fstat(SERVER_DATA, &after) && after.st_blocks > before.st_blocks)
+		for_each_change(release, end);
+	return err;
+}
+
 static int exchange(const struct change *change, u64 at)
 {
 	int err = read_whole(changes, new_bytes, change->size, at)			   ?:
@@ -62,7 +97,7 @@ static int sync_data(void)
 	return fsync(SERVER_DATA) && errno != EINVAL ? -errno : 0;
 }
 
-int result_write(int changes_fd, bool is_file)
+int result_write(int changes_fd)
 {
 	const u64 end = lseek(changes_fd, 0, SEEK_END);
 	int err;
@@ -72,7 +107,7 @@ int result_write(int changes_fd, bool is_file)
 		return 0;
 	if (!order_may_write())
 		return pm_fail(-ECANCELED, "the caller has gone");
-	err = is_file ? for_each_change(reserve, end) : 0;
+	err = reserve_all(end);
 	if (err)
 		return pm_fail_system(err, "cannot reserve room for the result in %s",
 				      board->data_name);

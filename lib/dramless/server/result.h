@@ -3,9 +3,7 @@
 #ifndef DRAMLESS_SERVER_RESULT_H
 #define DRAMLESS_SERVER_RESULT_H
 
-#include <stdbool.h>
-
 /* @changes is a file of struct change, which this uses up. */
-int result_write(int changes, bool is_file);
+int result_write(int changes);
 
 #endif /* DRAMLESS_SERVER_RESULT_H */

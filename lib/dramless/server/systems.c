@@ -151,5 +151,5 @@ int run_systems(void)
 		return pm_fail(-ESTALE,
 			       "something else changed %s during the run, so no result is kept",
 			       board->data_name);
-	return err ?: result_write(changes, S_ISREG(before.st_mode));
+	return err ?: result_write(changes);
 }
