@@ -20,6 +20,7 @@ endef
 bench:
 	+$(Q)$(MAKE) bench-libraries
 	+$(Q)$(MAKE) bench-accelerator
+	+$(Q)$(MAKE) bench-offload
 	+$(Q)$(MAKE) bench-explorer
 	+$(Q)$(MAKE) bench-device
 	+$(Q)$(MAKE) bench-applications

@@ -43,4 +43,5 @@ $(BUILD)/tests/guest/dramless-run: $(LIBDRAMLESS)
 
 .PHONY: bench-offload
 bench-offload: $(BUILD)/bin/nvdcctl
+	$(Q)tools/setup/install-packages demo
 	$(Q)for mib in 4 64; do echo "$$mib MiB"; MIB=$$mib NVDC_BUILD=$(BUILD) tests/offload/speed || exit; done

@@ -57,16 +57,20 @@ test_all_systems_leave_the_result_once() {
 	cmp data <(filled 100003 '\4')
 }
 
-test_counts_are_exact_with_either_compiler() {
-	local compiler
+counts_are_exact() {
+	{ filled 100 a && filled 39900 b; } >data
+	offload byte_runs unaligned large_struct
+	reported '.[0] | .loads == 13 + 1 + 2500 and .stores == 17 + 1 + 2500'
+	assert_eq "$(tail -c 20000 data | tr -s ab)" "ababab$(filled 24 x)byb"
+}
 
-	for compiler in gcc clang; do
-		type -P $compiler >/dev/null || skip "there is no $compiler"
-		{ filled 100 a && filled 39900 b; } >data
-		CC=$compiler offload byte_runs unaligned large_struct
-		reported '.[0] | .loads == 13 + 1 + 2500 and .stores == 17 + 1 + 2500'
-		assert_eq "$(tail -c 20000 data | tr -s ab)" "ababab$(filled 24 x)byb" "the data from $compiler"
-	done
+test_counts_are_exact_with_gcc() {
+	CC=gcc counts_are_exact
+}
+
+test_counts_are_exact_with_clang() {
+	type -P clang >/dev/null || skip "there is no clang"
+	CC=clang counts_are_exact
 }
 
 test_agents_cooperate_and_use_libc() {
