@@ -109,7 +109,7 @@ static void durbin_one(const void *given, void *result)
 {
 	const struct durbin_given *in = given;
 	struct durbin_result *out = result;
-	double r[DURBIN_N + 1], y[DURBIN_N], error;
+	double r[DURBIN_N + 1], y[DURBIN_N] = { 0 }, error;
 
 	for (int lag = 0; lag <= DURBIN_N; lag++) {
 		double sum = 0;

@@ -31,7 +31,7 @@ static void show_characteristics(const struct outcome *outcomes)
 static void show_speed(const struct outcome *outcomes)
 {
 	table_begin("accelerator-speed", "measured", "The host's speed in modelling dram-less",
-		    COLUMNS("million accesses", "seconds", "million a second"));
+		    COLUMNS("million accesses", "CPU seconds", "million a second"));
 	for (unsigned int i = 0; i < chosen.count; i++) {
 		double millions = outcomes[i].accesses / 1e6;
 

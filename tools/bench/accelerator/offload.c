@@ -2,6 +2,7 @@
 /* See offload.h. */
 #include <dramless.h>
 #include <inttypes.h>
+#include <sys/resource.h>
 
 #include "offload.h"
 #include "workloads/batch.h"
@@ -136,6 +137,22 @@ static enum system system_called(const char *name)
 	die("the model ran %s, which nobody asked for", name);
 }
 
+static double cpu_seconds_of(int who)
+{
+	struct rusage used;
+
+	if (getrusage(who, &used))
+		err(failure_status, "getrusage");
+	return used.ru_utime.tv_sec + used.ru_stime.tv_sec +
+	       (used.ru_utime.tv_usec + used.ru_stime.tv_usec) / 1e6;
+}
+
+/* With that of the library's processes, which have all ended when a call returns. */
+static double cpu_seconds(void)
+{
+	return cpu_seconds_of(RUSAGE_SELF) + cpu_seconds_of(RUSAGE_CHILDREN);
+}
+
 void offload(const struct workload *workload, unsigned int systems, uint64_t scale,
 	     const char *const *settings, struct outcome outcomes[SYSTEMS])
 {
@@ -150,8 +167,7 @@ void offload(const struct workload *workload, unsigned int systems, uint64_t sca
 	};
 	dramless *accelerator = allocated(dramless_open());
 	const struct dramless_figures *figures;
-	double lost_watts;
-	u64 start, took;
+	double lost_watts, start, took;
 
 	for (int i = 0; i < SYSTEMS; i++)
 		if (systems & 1u << i)
@@ -163,9 +179,9 @@ void offload(const struct workload *workload, unsigned int systems, uint64_t sca
 	lost_watts = scale_down(accelerator, scale);
 	load(accelerator, workload);
 
-	start = now_ns();
+	start = cpu_seconds();
 	must(dramless_run(accelerator, &job));
-	took = now_ns() - start;
+	took = cpu_seconds() - start;
 
 	/* The library has compared every other system's result with this one. */
 	batch_check(&batch, job.data);
@@ -181,7 +197,7 @@ void offload(const struct workload *workload, unsigned int systems, uint64_t sca
 		take(figures, outcome);
 		restore_standby(system, lost_watts, outcome);
 		outcome->bytes = batch.size;
-		outcome->seconds = took / 1e9;
+		outcome->seconds = took;
 	}
 	dramless_close(accelerator);
 	free(job.data);

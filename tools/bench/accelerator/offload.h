@@ -43,7 +43,7 @@ extern const char *const share_names[SHARES + 1];
 struct outcome {
 	double ms[SHARES], mj[SHARES];
 	double bytes, blocks, accesses, local_accesses;
-	double seconds; /* of real time, for all the systems of the run */
+	double seconds; /* of CPU time, for all the systems of the run */
 };
 
 /* What the command line chose. */

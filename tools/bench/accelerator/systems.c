@@ -147,8 +147,8 @@ static void show_claims(const char *name, const char *title, const struct claim 
 
 void bench_systems(void)
 {
-	table_begin("accelerator-throughput", "modelled", "Figure 15: throughput over Hetero's",
-		    system_labels);
+	table_begin("accelerator-throughput", "modelled",
+		    "Figure 15: throughput over Hetero's, as ratios", system_labels);
 	for (unsigned int i = 0; i < chosen.count; i++) {
 		offload(chosen.workloads[i], (1u << SYSTEMS) - 1, chosen.scale, NULL, outcomes[i]);
 		row_over_hetero(i, throughput);
@@ -156,21 +156,21 @@ void bench_systems(void)
 	table_mean();
 	table_end();
 
-	table_begin("accelerator-energy", "modelled", "Figure 17: energy over Hetero's",
+	table_begin("accelerator-energy", "modelled", "Figure 17: energy over Hetero's, as ratios",
 		    system_labels);
 	for (unsigned int i = 0; i < chosen.count; i++)
 		row_over_hetero(i, energy);
 	table_mean();
 	table_end();
 
-	show_breakdown("accelerator-time-parts", "Figure 16: where time goes, % of Hetero's",
+	show_breakdown("accelerator-time-parts", "Figure 16: time in % of Hetero's, by part",
 		       time_shares);
-	show_breakdown("accelerator-energy-parts", "Figure 17: where energy goes, % of Hetero's",
+	show_breakdown("accelerator-energy-parts", "Figure 17: energy in % of Hetero's, by part",
 		       energy_shares);
-	show_claims("accelerator-paper-throughput", "Ratios of throughput, and the paper's",
+	show_claims("accelerator-paper-throughput", "Throughput beside the paper's, as ratios",
 		    throughput_claims, throughput);
-	show_claims("accelerator-paper-storage", "Ratios of time spent on storage, and the paper's",
+	show_claims("accelerator-paper-storage", "Time on storage beside the paper's, as ratios",
 		    storage_claims, storage_time);
-	show_claims("accelerator-paper-energy", "Ratios of energy, and the paper's", energy_claims,
-		    energy);
+	show_claims("accelerator-paper-energy", "Energy beside the paper's, as ratios",
+		    energy_claims, energy);
 }
