@@ -32,7 +32,7 @@ static int choose_systems(struct board *board, const char *const *names)
 {
 	for (; names && *names; names++) {
 		const struct nvdc_accel_system *system;
-		struct nvdc_complaint why;
+		struct nvdc_complaint why = { 0 };
 
 		if (nvdc_name_matches(*names, "all")) {
 			for (u8 i = 0; i < NVDC_ACCEL_SYSTEM_COUNT; i++)
@@ -59,7 +59,7 @@ static int check_size(const struct board *board)
 			       board->data_name, (uintmax_t)board->data_size,
 			       NVDC_ACCEL_MAX_DATA_BYTES >> 30);
 	for (u32 i = 0; i < board->system_count; i++) {
-		struct nvdc_complaint why;
+		struct nvdc_complaint why = { 0 };
 
 		if (!nvdc_accel_size(&nvdc_accel_systems[board->systems[i]], &board->parameters,
 				     board->data_size, &why))
