@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: MIT
 /* nvdcctl offload: a user's kernels on the DRAM-less accelerator, through libdramless. */
-#include <libgen.h>
 #include <limits.h>
 #include <math.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <signal.h>
 
 #include "command.h"
 #include "model/accelerator/systems.h"
 #include "model/base/parse.h"
+#include "offloading/outputs.h"
 #include "offloading/parameters.h"
 #include "offloading/plot.h"
 #include "offloading/progress.h"
@@ -194,53 +193,41 @@ static uint64_t timeout_ms(void)
 	return ceil(seconds * 1e3);
 }
 
-/* In "--kernel first second", the second comes as an operand that names no file. */
+/*
+ * Takes out the operand that was typed right after @word, unless it looks like a path. getopt has
+ * moved the pointers, but the words themselves still lie one after another.
+ */
+static const char *take_name_after(const char *word, char **operands)
+{
+	const char *next = word + strlen(word) + 1;
+
+	while (*operands && *operands != next)
+		operands++;
+	if (!*operands || strpbrk(next, "./"))
+		return NULL;
+	for (; *operands; operands++)
+		operands[0] = operands[1];
+	return next;
+}
+
+/* In "--kernel first second", the second comes as an operand. */
 static void take_further_kernels(char **operands)
 {
-	char **kept = operands + 1;
+	const struct words named = kernels;
 
-	if (kernels.count > 1)
-		return;
-	for (char **word = kept; *word; word++) {
-		if (strpbrk(*word, "./") || !access(*word, F_OK))
-			*kept++ = *word;
-		else
-			flag_take(&(struct flag){ "kernel", .words = &kernels }, *word);
-	}
-	*kept = NULL;
+	kernels.count = 0;
+	for (unsigned int i = 0; i < named.count; i++)
+		for (const char *name = named.items[i]; name;
+		     name = take_name_after(name, operands))
+			flag_take(&(struct flag){ "kernel", .words = &kernels }, name);
 }
 
-static void refuse_plot_over(const struct stat *plot, const char *path)
+static void lose(const char *what, const char *place)
 {
-	struct stat input;
-
-	if (path && !stat(path, &input) && input.st_dev == plot->st_dev &&
-	    input.st_ino == plot->st_ino)
-		errx(EXIT_USAGE, "the plot would overwrite %s", path);
-}
-
-/* Before the run, so that a bad path does not cost one. A failed run leaves the path alone. */
-static void check_plot_path(char **sources)
-{
-	struct stat plot, output;
-
-	if (stat(plot_path, &plot)) {
-		if (errno != ENOENT || plot_path[strlen(plot_path) - 1] == '/' ||
-		    access(dirname(text_of("%s", plot_path)), W_OK | X_OK))
-			die("cannot write %s: %m", plot_path);
-		return;
-	}
-	refuse_plot_over(&plot, data_path);
-	refuse_plot_over(&plot, parameters_path);
-	while (*sources)
-		refuse_plot_over(&plot, *sources++);
-	if (S_ISREG(plot.st_mode) && !fstat(STDOUT_FILENO, &output) &&
-	    output.st_dev == plot.st_dev && output.st_ino == plot.st_ino)
-		errx(EXIT_USAGE, "the plot and the report cannot both go to %s", plot_path);
-	if (S_ISDIR(plot.st_mode))
-		die("cannot write %s: it is a directory", plot_path);
-	if (access(plot_path, W_OK))
-		die("cannot write %s: %m", plot_path);
+	warn("%s %s, but the %s cannot go to %s", data_path,
+	     dry_run ? "is as it was" : "holds the result", what, place);
+	clearerr(stdout);
+	exit(EXIT_FAILURE);
 }
 
 static void write_plot(const dramless *accelerator, const char *source)
@@ -250,7 +237,7 @@ static void write_plot(const dramless *accelerator, const char *source)
 	if (file)
 		plot_systems(file, source, accelerator);
 	if (!file || (ferror(file) | fclose(file)))
-		die("the kernels have run, but their plot cannot go to %s: %m", plot_path);
+		lose("plot", plot_path);
 }
 
 static void load(dramless *accelerator, char **sources)
@@ -278,22 +265,26 @@ static void offload(dramless *accelerator, char **sources)
 					  .progress = progress_show };
 	int err;
 
+	take_further_kernels(sources);
 	if (!*sources || !kernels.count || !data_path)
 		errx(EXIT_USAGE, "offload needs %s; see nvdcctl offload --help",
 		     !*sources	    ? "a C file" :
 		     !kernels.count ? "--kernel NAME" :
 				      "--data FILE");
-	take_further_kernels(sources);
-	if (plot_path)
-		check_plot_path(sources);
+	outputs_check(data_path, plot_path, parameters_path, sources);
 	load(accelerator, sources);
+	progress_begin();
 	err = dramless_run(accelerator, &job);
-	progress_end();
+	progress_end(err);
 	if (err)
 		die("%s%s", dramless_errormsg(), err == -ETIMEDOUT ? " (see --timeout)" : "");
 
+	/* From here a failure has to say what became of the data. */
+	signal(SIGPIPE, SIG_IGN);
 	give_warnings(accelerator);
 	report(report_is_json ? json_report(accelerator) : text_report(accelerator));
+	if (fflush(stdout) || ferror(stdout))
+		lose("report", "standard output");
 	if (plot_path)
 		write_plot(accelerator, *sources);
 }
@@ -336,7 +327,7 @@ const struct command offload_command = {
 	"  nvdcctl offload kernels.c --kernel blur --data image.bin --system all --plot blur.svg\n"
 	"  nvdcctl offload --list-parameters >mine.conf\n",
 	(const struct flag[]){
-		{ "kernel", "NAME", "a function to run; repeat it for more, in order",
+		{ "kernel", "NAME", "a function to run; name more after it, or repeat it",
 		  .words = &kernels },
 		{ "data", "FILE", "the file or block device that they work on",
 		  .text = &data_path },
