@@ -101,6 +101,47 @@ static const char *own_strstr(const char *text, const char *wanted)
 	return found;
 }
 
+static const char *own_memrchr(const char *bytes, int wanted, size_t size)
+{
+	const char *found = memrchr(bytes, wanted, size), *first = found ?: bytes;
+
+	loads(first, bytes + size - first);
+	return found;
+}
+
+static const char *own_memmem(const char *bytes, size_t size, const char *wanted, size_t length)
+{
+	const char *found = memmem(bytes, size, wanted, length);
+
+	loads(wanted, length);
+	loads(bytes, found ? found - bytes + length : size);
+	return found;
+}
+
+/* The byte that ends the span is loaded too. */
+static size_t spanned(const char *text, const char *set, size_t length)
+{
+	own_strlen(set);
+	loads(text, length + 1);
+	return length;
+}
+
+static size_t own_strspn(const char *text, const char *set)
+{
+	return spanned(text, set, strspn(text, set));
+}
+
+static size_t own_strcspn(const char *text, const char *set)
+{
+	return spanned(text, set, strcspn(text, set));
+}
+
+static const char *own_strpbrk(const char *text, const char *set)
+{
+	text += own_strcspn(text, set);
+	return *text ? text : NULL;
+}
+
 static char *own_stpcpy(char *to, const char *from)
 {
 	return (char *)own_mempcpy(to, from, strlen(from) + 1) - 1;
@@ -331,6 +372,7 @@ static void own_assert_fail(const char *condition, const char *file, unsigned in
 const struct import libc_imports[] = {
 	OWN(mempcpy), OWN(bcopy), OWN(bzero), OWN(memcmp), { "bcmp", own_memcmp }, OWN(memchr),
 	OWN(strlen), OWN(strnlen), OWN(strcmp), OWN(strncmp), OWN(strchr), OWN(strrchr), OWN(strstr),
+	OWN(memrchr), OWN(memmem), OWN(strspn), OWN(strcspn), OWN(strpbrk),
 	OWN(stpcpy), OWN(strcpy), OWN(strncpy), OWN(strcat), OWN(strdup),
 	OWN(sprintf), OWN(snprintf), OWN(vsnprintf),
 	OWN(malloc), OWN(calloc), OWN(realloc), OWN(aligned_alloc), OWN(posix_memalign),

@@ -10,6 +10,10 @@
 #include "libc.h"
 #include "loader.h"
 
+#ifndef SHT_RELR
+#define SHT_RELR 19
+#endif
+
 struct code code;
 
 static const char *file;
@@ -107,7 +111,7 @@ static int protect_segments(void)
 	for (const Elf64_Phdr *segment = segments; segment < segments + segment_count; segment++) {
 		const u64 lead = segment->p_vaddr % PAGE_BYTES;
 
-		if (segment->p_type != PT_LOAD || segment->p_flags & PF_W)
+		if (segment->p_type != PT_LOAD || !segment->p_memsz || segment->p_flags & PF_W)
 			continue;
 		if (segment->p_flags & PF_X)
 			code.instruction_bytes += segment->p_filesz;
@@ -190,6 +194,34 @@ static int relocate_all(const Elf64_Shdr *section)
 	return err;
 }
 
+static int add_base(u64 address)
+{
+	Elf64_Rela relocation = { address, ELF64_R_INFO(0, R_X86_64_RELATIVE), 0 };
+
+	if (!is_loaded(address, sizeof(relocation.r_addend)))
+		return malformed();
+	memcpy(&relocation.r_addend, (char *)CODE_BASE + address, sizeof(relocation.r_addend));
+	return relocate(&relocation);
+}
+
+/* An even entry is an address. An odd one has a bit for each of the 63 words that come next. */
+static int relocate_packed(const Elf64_Shdr *section)
+{
+	const u64 *entries = in_file(section->sh_offset, section->sh_size);
+	int err = entries ? 0 : malformed();
+
+	for (u64 i = 0, next = 0; !err && i < section->sh_size / sizeof(*entries); i++) {
+		if (!(entries[i] & 1)) {
+			err = add_base(entries[i]);
+			next = entries[i] + sizeof(u64);
+			continue;
+		}
+		for (int bit = 1; !err && bit < 64; bit++, next += sizeof(u64))
+			err = entries[i] >> bit & 1 ? add_base(next) : 0;
+	}
+	return err;
+}
+
 /* The variables follow the linker's tables, which are the only writable arrays of entries. */
 static void take_writable(const Elf64_Shdr *section)
 {
@@ -215,6 +247,8 @@ static int take_sections(void)
 	     section++) {
 		if (section->sh_type == SHT_RELA)
 			err = relocate_all(section);
+		else if (section->sh_type == SHT_RELR)
+			err = relocate_packed(section);
 		else if (section->sh_flags & SHF_WRITE &&
 			 is_loaded(section->sh_addr, section->sh_size))
 			take_writable(section);
@@ -236,9 +270,10 @@ static int no_such_kernel(const char *name)
 		if (is_function(&symbols[i]))
 			used += snprintf(others + used, sizeof(others) - used, "%s%s",
 					 used ? ", " : "", name_of(&symbols[i]));
-	return pm_fail(-ENOENT,
-		       "there is no kernel %s; the functions that are not static are: %s%s", name,
-		       used ? others : "none", used < sizeof(others) ? "" : "...");
+	return pm_fail(
+		-ENOENT,
+		"there is no kernel %s; the functions that are not static or hidden are: %s%s",
+		name, used ? others : "none", used < sizeof(others) ? "" : "...");
 }
 
 static int find_kernel(const char *name, kernel_function **kernel)
@@ -246,8 +281,15 @@ static int find_kernel(const char *name, kernel_function **kernel)
 	for (const Elf64_Sym *symbol = symbols; symbol < symbols + symbol_count; symbol++) {
 		if (symbol->st_shndx == SHN_UNDEF || strcmp(name_of(symbol), name))
 			continue;
+		if (ELF64_ST_TYPE(symbol->st_info) == STT_GNU_IFUNC)
+			return pm_fail(
+				-ENOTSUP,
+				"kernel %s cannot be an indirect function, as target_clones makes it",
+				name);
 		if (!is_function(symbol))
 			return pm_fail(-ENOENT, "there is no kernel %s: that is a variable", name);
+		if (!is_loaded(symbol->st_value, 1))
+			return malformed();
 		*kernel = (kernel_function *)(CODE_BASE + symbol->st_value);
 		return 0;
 	}

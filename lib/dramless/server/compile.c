@@ -185,6 +185,8 @@ int compile_kernels(void)
 	const char *parent = getenv("TMPDIR");
 	int err;
 
+	/* To be there to clean up, even after SIGKILL to the caller's whole group. */
+	setpgid(0, 0);
 	if (!parent || !*parent)
 		parent = "/tmp";
 	folder = text_of("%s/dramless-XXXXXX", plain_path(parent));
