@@ -94,6 +94,29 @@ test_every_run_is_the_same_and_a_race_is_named() {
 	jq '.[0]' report | cmp - first.json
 }
 
+test_kernels_run_in_the_order_typed() {
+	printf '\1' >data
+	touch twice
+	"$NVDCCTL" offload --kernel increment twice "$RIGHT" --data data --kernel=twice increment >report
+	assert_eq "$(od -An -tu1 data | xargs)" 9
+}
+
+test_text_is_searched() {
+	echo -n 'aaaaaaaaab,cd needle e' >data
+	offload search
+	assert_eq "$(od -An -tu1 -N5 data | xargs)" '9 10 13 14 19'
+	reported '.[0] | .loads == 2 + 2 + 2 + 3 + 1 and .stores == 5'
+}
+
+test_packed_relocations_are_applied() {
+	local compiler='gcc -Wl,-z,pack-relative-relocs,--fatal-warnings'
+
+	$compiler -shared -xc /dev/null -o probe.so || skip "this linker cannot pack relocations"
+	echo >data
+	CC=$compiler offload pointers
+	assert_eq "$(<data)" P
+}
+
 test_what_the_figures_lack_is_said() {
 	echo >data
 	offload assembly deep
@@ -153,6 +176,8 @@ test_bad_input_is_named() {
 	refused 1 thread-local "$WRONG" --define 'DEED=static __thread int own; variable = own++' \
 		--kernel spoil --data data
 	refused 1 'NAME=VALUE' "${good[@]}" --define @options --data data
+	echo '__attribute__((target_clones("avx", "default"))) void k(void) {}' >clones.c
+	refused 1 'indirect function' clones.c --kernel k --data data
 	CC=./none refused 1 'cannot run the compiler ./none' "${good[@]}" --data data
 	refused 1 'cannot read none.c' none.c --kernel k --data data
 	refused 2 'gpu.* dram-less' "${good[@]}" --data data --system gpu
@@ -177,6 +202,33 @@ test_a_failed_write_is_undone() {
 	cmp data <(filled 3000000 a)
 }
 
+test_a_lost_report_says_what_became_of_the_data() {
+	local run=("$NVDCCTL" offload "$RIGHT" --kernel increment --data data)
+
+	echo -n a >data
+	{ "${run[@]}" 2>&1 >&- || echo "$?"; } | xargs | grep 'output is closed 1$'
+	{ "${run[@]}" 2>&1 >>data || echo "$?"; } | xargs | grep 'would go into data 2$'
+	assert_eq "$(<data)" a
+	{ "${run[@]}" 2>&1 >/dev/full || echo "$?"; } | xargs | grep 'data holds the result, .* 1$'
+	assert_eq "$(<data)" b
+}
+
+test_a_signal_during_the_write_is_no_failure() {
+	local tool first=a
+
+	filled 16000000 a >data
+	echo 'void k(char *data, size_t size, int agent) { for (; !agent && size; size -= 1000) data[size - 1000]++; }' >pages.c
+	"$NVDCCTL" offload pages.c --kernel k --data data --json >report &
+	tool=$!
+	while [[ $first == a ]] && kill -0 $tool; do
+		read -rN1 first <data
+	done
+	kill $tool || true
+	wait $tool
+	reported '.[0].stores == 16000'
+	assert_eq "$(tr -d a <data | wc -c)" 16000
+}
+
 test_a_full_file_system_is_left_as_it_was() {
 	unshare -rm true || skip "there are no user namespaces"
 	mkdir small
@@ -188,11 +240,11 @@ test_a_full_file_system_is_left_as_it_was() {
 }
 
 test_an_interrupt_leaves_nothing() {
-	local line tool
+	local line tool status=0
 
 	echo text >data
 	mkdir scratch
-	mkfifo said
+	mkfifo said running compiling gone
 	export TMPDIR=$PWD/scratch
 	"$NVDCCTL" offload "$WRONG" --define 'DEED=for (;;)' --kernel spoil wrong --data data 2>said &
 	read -r line <said
@@ -202,14 +254,21 @@ test_an_interrupt_leaves_nothing() {
 	flock -w 10 data true
 	assert_eq "$(<data)" text
 
-	printf '%s\n' '#!/bin/sh' 'touch "$TMPDIR/part"; echo >said; sleep 100' >slow-cc
+	"$NVDCCTL" offload "$WRONG" --define 'DEED=int puts(const char *); for (puts("in");;)' --kernel spoil wrong --data data 2>running &
+	read -r <running
+	kill $!
+	wait $! || status=$?
+	flock -n data true
+	assert_eq "$status $(<data)" '143 text'
+
+	printf '%s\n' '#!/bin/sh' 'touch "$TMPDIR/part"; echo >compiling; sleep 100' >slow-cc
 	chmod +x slow-cc
-	CC=./slow-cc "$NVDCCTL" offload "$WRONG" --kernel spoil --data data 2> >(cat >errors; echo >said) &
+	CC=./slow-cc setsid "$NVDCCTL" offload "$WRONG" --kernel spoil --data data 2> >(cat >errors; echo >gone) &
 	tool=$!
-	read -r <said
-	kill $tool
+	read -r <compiling
+	kill -KILL -- -$tool
 	# Its standard error closes when the server has gone too.
-	read -r <said
+	read -r <gone
 	assert_eq "$(ls -A scratch)" '' "what the compiler left"
 }
 

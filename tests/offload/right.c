@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Kernels that work, for tests/host/test_nvdcctl_offload.sh. */
+#define _GNU_SOURCE
 #include <math.h>
 #include <stdatomic.h>
 #include <stdint.h>
@@ -134,6 +135,36 @@ KERNEL(chatter)
 {
 	if (agent == 2)
 		printf("hello");
+}
+
+KERNEL(search)
+{
+	const char *text = data;
+
+	if (agent)
+		return;
+	const size_t found[] = { strspn(text, "a"), strcspn(text, ",;"),
+				 strpbrk(text, " \t") - text,
+				 (char *)memmem(text, size, "needle", 6) - text,
+				 (char *)memrchr(text, 'e', size - 1) - text };
+
+	for (int i = 0; i < 5; i++)
+		((volatile char *)data)[i] = found[i];
+}
+
+/* More of them than one packed relocation holds, with gaps between. */
+KERNEL(pointers)
+{
+	static char letter = 'P';
+	static volatile struct {
+		char *pointer;
+		long gap;
+	} table[100] = { [0 ... 99] = { &letter, 1 } };
+
+	for (int i = 0; i < 100; i++)
+		if (table[i].pointer != &letter || table[i].gap != 1)
+			abort();
+	BYTES[0] = letter;
 }
 
 KERNEL(assembly)
