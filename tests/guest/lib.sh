@@ -100,9 +100,9 @@ fio_verify() {
 		fio.json >/dev/null || fail "fio did not read back all that it wrote"
 }
 
-# read_direct OFFSET SIZE: prints bytes of the device, past the page cache.
+# read_direct OFFSET SIZE [REQUEST_SIZE]: prints bytes of the device, past the page cache.
 read_direct() {
-	dd if="$DEV" iflag=direct,skip_bytes,count_bytes skip="$1" count="$2" bs=1M status=none
+	dd if="$DEV" iflag=direct,skip_bytes,count_bytes skip="$1" count="$2" bs="${3:-1M}" status=none
 }
 
 # write_direct FILE OFFSET [DD_OPERAND]...: give bs= for less than whole MiB, since dd

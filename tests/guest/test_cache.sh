@@ -80,7 +80,8 @@ test_prefetch_follows_sequential_reads_only() {
 	noise data 8M
 	write_direct data 0
 	reset_stats
-	read_direct 0 8M | cmp - data
+	# The pages of a large request miss together, before anything can be read ahead.
+	read_direct 0 8M 4k | cmp - data
 	assert_le "$(stat_of misses)" 200 "misses in 2048 pages"
 	assert_eq $(($(stat_of misses) + $(stat_of prefetch_hits))) 2048 "pages that were filled and used"
 

@@ -173,7 +173,8 @@ test_status_and_top_follow_the_counters() {
 	read_direct 4M 100K >/dev/null
 	assert_eq "$(nvdcctl status --json | jq -c '[.hit_percent + 0, .stats.misses]')" '[20,100]'
 
-	while :; do read_direct 0 16M; done >/dev/null &
+	# A page at a time, since a miss that waits in a queue counts before its window does.
+	while :; do read_direct 0 16M 4k; done >/dev/null &
 	nvdcctl top --interval 500 --count 3 --json >top.json
 	kill $!
 	# A page moves in one window of three, however slow the host is.

@@ -12,7 +12,7 @@ test_a_users_heap_outgrows_the_cache_forks_and_fills_the_device() {
 	# The user may have no way into the checkout.
 	mkdir -p bin lib/nvdc
 	cp "$NVDC_BUILD"/{bin/nvdcctl,tests/guest/malloc-user} bin
-	cp "$NVDC_BUILD/lib/libnearpm.so.1" lib
+	cp "$NVDC_BUILD"/lib/lib{nearpm,dramless}.so.1 lib
 	cp "$NVDC_BUILD/lib/nvdc/libnvdc-heap.so" lib/nvdc
 	chmod -R a+rX . ..
 	load_nvdc cache_size=2M capacity=32M profile=none

@@ -4,7 +4,7 @@
 . "$(dirname "$0")/../guest/harness.sh"
 
 PREDICTED=$NVDC_BUILD/tests/guest/predicted
-MAPCLI=$NVDC_BUILD/tests/guest/mapcli
+MAPCLI=$NVDC_BUILD/tests/pmemobj/map/mapcli
 PREDICT=("$NVDC_BUILD/bin/nvdcctl" predict --json --output report)
 # Wherever the test's folder is.
 export PMEM_IS_PMEM_FORCE=1

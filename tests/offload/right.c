@@ -108,6 +108,7 @@ KERNEL(library)
 	int *numbers = calloc(3, sizeof(int)), power;
 	char text[64], *copy;
 
+	/* cppcheck-suppress memleakOnRealloc */
 	numbers = realloc(numbers, 5 * sizeof(int));
 	numbers[3] = sqrt(size);
 	numbers[4] = strtol("-1 3", &copy, 10);
@@ -129,6 +130,7 @@ KERNEL(addresses)
 
 	WORDS[agent] =
 		(uintptr_t)data ^ (uintptr_t)&block ^ (uintptr_t)block ^ (uintptr_t)&variable;
+	free(block);
 }
 
 KERNEL(chatter)
@@ -183,5 +185,6 @@ KERNEL(deep)
 /* What a kernel may not call does no harm while none does. */
 int main(void)
 {
+	/* cppcheck-suppress leakReturnValNotUsed */
 	return !fopen("data", "r");
 }
