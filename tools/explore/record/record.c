@@ -56,28 +56,28 @@ static void set_ticks(bool on)
 	setitimer(ITIMER_REAL, &(struct itimerval){ tick, tick }, NULL);
 }
 
+static bool is_dead(const struct task *task)
+{
+	return task->has_status && !WIFSTOPPED(task->status);
+}
+
+static void send_kills(void)
+{
+	for (const struct task *task = tasks; task; task = task->next)
+		if (!is_dead(task))
+			syscall(SYS_tkill, task->tid, SIGKILL);
+}
+
 static void kill_all(void)
 {
 	set_ticks(false);
 	progress_clear();
 	while (tasks) {
-		struct task *task = tasks;
-
-		for (const struct task *other = tasks; other; other = other->next)
-			if (!other->has_status || WIFSTOPPED(other->status))
-				syscall(SYS_tkill, other->tid, SIGKILL);
-		while (!task->has_status || WIFSTOPPED(task->status)) {
-			int status;
-			pid_t tid = waitpid(-1, &status, __WALL);
-
-			if (tid < 0 && errno != EINTR)
-				break;
-			if (tid > 0) {
-				task_of(tid)->status = status;
-				task_of(tid)->has_status = true;
-			}
-		}
-		task_remove(task);
+		/* Again for each, since a wait may bring a child that was not known. */
+		send_kills();
+		while (!is_dead(tasks) && tasks_try_reap())
+			;
+		task_remove(tasks);
 	}
 }
 
@@ -266,7 +266,9 @@ static bool run_turn(struct task *task)
 			if (is_due && !task->has_status && !task->in_call && !task->interrupted)
 				task->interrupted =
 					!ptrace(PTRACE_INTERRUPT, task->tid, NULL, NULL);
-		} while (!task->has_status && (tasks_reap(), !task->has_status));
+			if (!task->has_status)
+				tasks_reap();
+		} while (!task->has_status);
 		/* No other thread may see a quick call that is not noted, or a handler that is gone. */
 		if (stops <= 0 && (task->in_call || signals_need_repair(task)))
 			stops = 1;
@@ -310,9 +312,7 @@ void record_workload(void)
 		die("with no power cut, the workload %s", shell_problem(shell_status));
 	if (tasks)
 		warnx("stopped what the workload had left running, after a second without a flush");
-	for (const struct task *task = tasks; task; task = task->next)
-		if (!task->has_status || WIFSTOPPED(task->status))
-			syscall(SYS_tkill, task->tid, SIGKILL);
+	send_kills();
 	pages_sample(NULL);
 	kill_all();
 	files_finish();

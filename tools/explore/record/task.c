@@ -94,20 +94,24 @@ const char *task_program(const struct task *task)
 	return text_of("%s", path);
 }
 
-bool tasks_reap(void)
+bool tasks_try_reap(void)
 {
 	struct task *task;
 	int status;
 	pid_t tid = waitpid(-1, &status, __WALL);
 
-	if (tid < 0 && errno != EINTR)
-		die("lost the trace of the workload: %m");
 	if (tid < 0)
-		return false;
+		return errno == EINTR;
 	task = task_of(tid);
 	task->status = status;
 	task->has_status = true;
 	return true;
+}
+
+void tasks_reap(void)
+{
+	if (!tasks_try_reap())
+		die("lost the trace of the workload: %m");
 }
 
 int task_wait(struct task *task)

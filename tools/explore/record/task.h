@@ -120,8 +120,10 @@ void task_remove(struct task *task);
 void task_new_space(struct task *task, const struct space *parent);
 const char *task_program(const struct task *task);
 
-/* Waits for any task to stop or die. False if a signal came first. */
-bool tasks_reap(void);
+/* Waits for a signal, or for any task to stop or die. False if there is none to wait for. */
+bool tasks_try_reap(void);
+/* The same, but that ends the run. */
+void tasks_reap(void);
 /* Takes the next status of @task. Gives the signal of a stop, or 0 and leaves any other. */
 int task_wait(struct task *task);
 
